@@ -1,0 +1,79 @@
+# Thin wrappers over bin/nssa. Each target installs and builds what it needs first.
+
+NSSA := bin/nssa
+VITEST := node_modules/.bin/vitest run
+INSTALLED := node_modules/.package-lock.json
+BUILT := dist/.built
+SOURCES := $(shell find src) tsconfig.json tsconfig.build.json
+
+validators = $(if $(VALIDATORS),--validators "$(VALIDATORS)")
+one_node = $(if $(NODE),--node "$(NODE)")
+
+.PHONY: help cli localnet localnet_start localnet-status localnet-logs localnet-stop localnet-reset \
+	abci node reset testnet test test-docker lint format bench chaos conformance
+
+help: ## List the targets
+	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 18
+
+$(INSTALLED): package-lock.json
+	@echo "Installing dependencies" >&2
+	@npm ci --no-audit --no-fund --loglevel=error >&2
+	@touch $@
+
+$(BUILT): $(INSTALLED) $(SOURCES)
+	@npm run --silent build >&2
+	@touch $@
+
+cli: $(BUILT) ## Build bin/nssa
+
+localnet: cli ## Start VALIDATORS=N validators (1-10) in the background, or one stopped NODE=N
+	@$(NSSA) localnet start $(validators) $(one_node) $(ARGS)
+
+localnet_start: localnet
+
+localnet-status: cli ## Show each node's height and app hash
+	@$(NSSA) localnet status $(one_node) $(ARGS)
+
+localnet-logs: cli ## Show the nodes' logs
+	@$(NSSA) localnet logs $(one_node) $(ARGS)
+
+localnet-stop: cli ## Stop the nodes and keep their data
+	@$(NSSA) localnet stop $(one_node) $(ARGS)
+
+localnet-reset: cli ## Stop the nodes and delete localnet/
+	@$(NSSA) localnet reset $(ARGS)
+
+abci: cli ## Run one app in the foreground, on port 26658
+	@$(NSSA) abci $(ARGS)
+
+node: cli ## Run one CometBFT in the foreground, on port 26657, against `make abci`
+	@$(NSSA) node $(ARGS)
+
+reset: cli ## Wipe the data of `make abci` and `make node`
+	@$(NSSA) reset $(ARGS)
+
+testnet: cli ## Write VALIDATORS=N node homes to hand to operators
+	@$(NSSA) testnet $(validators) $(ARGS)
+
+test: cli ## Run every test, with real CometBFT and real proofs
+	@$(VITEST) --project test $(ARGS)
+
+test-docker: cli ## Run the localnet in containers, on an engine of the test's own (needs root)
+	@$(VITEST) --project docker $(ARGS)
+
+chaos: cli ## Run the long fault and agreement tests
+	@$(VITEST) --project chaos --no-file-parallelism $(ARGS)
+
+lint: $(INSTALLED) ## Run the linter, the type checker and the import-direction check
+	@node_modules/.bin/biome check --error-on-warnings
+	@node_modules/.bin/tsc -p tsconfig.json
+	@node scripts/check-imports.js
+
+format: $(INSTALLED) ## Format the code
+	@node_modules/.bin/biome check --write
+
+bench: cli ## Run the benchmarks
+	@node scripts/run-typescript.js bench/main.ts $(ARGS)
+
+conformance: cli ## Replay the scenarios in FILE=path as signed transactions
+	@$(NSSA) conformance "$(or $(FILE),test/fixtures/programs.json)"

@@ -1,0 +1,18 @@
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu;
+
+/** Escapes what could move a terminal's cursor or reorder a line, so that users' text stays text. */
+export function printable(text: string): string {
+  return text.replace(
+    UNPRINTABLE,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** A short, printable quotation of a user's text, for an error message. */
+export function quote(text: string, maxLength = 64): string {
+  return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;
+}
+
+export function plural(count: number | bigint, noun: string, nouns = `${noun}s`): string {
+  return `${count} ${Number(count) === 1 ? noun : nouns}`;
+}

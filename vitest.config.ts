@@ -1,0 +1,35 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^nssa-chain$/, replacement: source("index.ts") },
+      { find: /^nssa-chain\/(sdk|testing)$/, replacement: source("$1/index.ts") },
+    ],
+  },
+  test: {
+    env: { RUNTIME: "process" },
+    // Timeouts only catch hangs: a first run also builds CometBFT and makes the proving keys.
+    testTimeout: 600_000,
+    hookTimeout: 900_000,
+    maxWorkers: 2,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "test",
+          include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
+          exclude: ["test/chaos/**", "test/docker/**", "**/node_modules/**"],
+        },
+      },
+      {
+        extends: true,
+        test: { name: "chaos", include: ["test/chaos/**/*.test.ts"], testTimeout: 3_600_000 },
+      },
+      { extends: true, test: { name: "docker", include: ["test/docker/**/*.test.ts"] } },
+    ],
+  },
+});
