@@ -1,0 +1,25 @@
+import { hash } from "node:crypto";
+
+/** Bytes held one to a character. Unlike arrays, these work as Map keys and compare bytewise with `<`. */
+export type Binary = string;
+
+const SPREAD_BYTES_MAX = 64;
+
+export function toBinary(bytes: Uint8Array): Binary {
+  if (bytes.length <= SPREAD_BYTES_MAX) return Reflect.apply(String.fromCharCode, null, bytes);
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+}
+
+export function fromBinary(binary: Binary): Buffer {
+  return Buffer.from(binary, "latin1");
+}
+
+/** A plain Uint8Array over the same memory: a Buffer's `slice` does not copy, which surprises callers. */
+export function plain(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** A digest as a string costs half of what a Buffer does. */
+export function sha256(bytes: Uint8Array): Binary {
+  return hash("sha256", bytes, "binary");
+}
