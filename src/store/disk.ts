@@ -1,0 +1,141 @@
+import { join } from "node:path";
+import { open, type RootDatabase } from "lmdb";
+import { NssaError } from "../protocol/errors.js";
+import { borrow, PinnedState, type Table, type Tables } from "./committed.js";
+import type { Writes } from "./overlay.js";
+import { type TreeUpdate, updateTree, type Write } from "./tree-update.js";
+
+export const STORE_FORMAT = 1;
+export const KEEP_HEIGHTS_MAX = 1000;
+
+// Address space, not disk or memory. LMDB enlarges it when the file outgrows it.
+const MAP_BYTES = 2 ** 33;
+const SPARE_READERS = 24;
+const BINARY = { encoding: "binary", keyEncoding: "binary" } as const;
+
+type Side = "a" | "b";
+
+interface Head {
+  readonly format: number;
+  readonly height: string;
+  readonly live: Side;
+}
+
+/**
+ * The LMDB file. It has room for two copies of the state: the live one, and a spare that a snapshot is
+ * restored into. One `head` record says which is which, so a restore takes effect in one transaction.
+ */
+export class Disk {
+  readonly #file: RootDatabase;
+  readonly #meta: Table;
+  readonly #sides: Record<Side, Tables>;
+  #head: Head;
+
+  constructor(directory: string, durable: boolean) {
+    this.#file = open({
+      path: join(directory, "state.mdb"),
+      mapSize: MAP_BYTES,
+      maxReaders: KEEP_HEIGHTS_MAX + SPARE_READERS,
+      // By default lmdb reports a commit before it has been flushed.
+      overlappingSync: false,
+      noSync: !durable,
+    });
+    try {
+      this.#meta = this.#table("meta");
+      this.#head = readHead(this.#meta, directory);
+      this.#sides = { a: this.#tables("a"), b: this.#tables("b") };
+      this.#transact(this.#head, () => clear(this.#spare));
+    } catch (error) {
+      void this.#file.close();
+      throw error;
+    }
+  }
+
+  pin(): PinnedState {
+    return new PinnedState(this.#sides[this.#head.live], BigInt(this.#head.height));
+  }
+
+  commit(height: bigint, update: TreeUpdate): void {
+    this.#transact({ ...this.#head, height: String(height) }, () =>
+      write(this.#sides[this.#head.live], update),
+    );
+  }
+
+  /** Gives the spare's new root. */
+  addToSpare(writes: Writes): Uint8Array {
+    const spare = this.#spare;
+    const update = updateTree((key) => borrow(spare.tree, key), writes);
+    this.#transact(this.#head, () => write(spare, update));
+    return update.root;
+  }
+
+  clearSpare(): void {
+    this.#transact(this.#head, () => clear(this.#spare));
+  }
+
+  /** Makes the spare the state at `height`, and empties what was live. */
+  promoteSpare(height: bigint): void {
+    const { format, live } = this.#head;
+    this.#transact({ format, height: String(height), live: other(live) }, () => clear(this.#sides[live]));
+  }
+
+  close(): Promise<void> {
+    return this.#file.close();
+  }
+
+  get #spare(): Tables {
+    return this.#sides[other(this.#head.live)];
+  }
+
+  /** Synchronous, because lmdb's asynchronous transactions keep their writes after a throw. */
+  #transact(head: Head, change: () => void): void {
+    this.#file.transactionSync(() => {
+      change();
+      this.#meta.putSync(HEAD_KEY, Buffer.from(JSON.stringify(head)));
+    });
+    this.#head = head;
+  }
+
+  #tables(side: Side): Tables {
+    return { entries: this.#table(`entries-${side}`), tree: this.#table(`tree-${side}`) };
+  }
+
+  #table(name: string): Table {
+    return this.#file.openDB<Uint8Array, Uint8Array>({ name, ...BINARY });
+  }
+}
+
+const HEAD_KEY = Buffer.from("head");
+
+function readHead(meta: Table, directory: string): Head {
+  const stored = meta.getBinary(HEAD_KEY);
+  if (!stored) return { format: STORE_FORMAT, height: "0", live: "a" };
+  const head: Head = JSON.parse(Buffer.from(stored).toString());
+  if (head.format === STORE_FORMAT) return head;
+  throw new NssaError(
+    "unsupported-format",
+    `The data in ${directory} has format ${Number(head.format)}, and this version reads format ${STORE_FORMAT}.`,
+    { hint: "Upgrade nssa-chain to the version that wrote it." },
+  );
+}
+
+function other(side: Side): Side {
+  return side === "a" ? "b" : "a";
+}
+
+function write(tables: Tables, { entries, records }: TreeUpdate): void {
+  writeAll(tables.entries, entries);
+  writeAll(tables.tree, records);
+}
+
+function writeAll(table: Table, writes: readonly Write[]): void {
+  for (const { key, value } of writes) {
+    if (value) table.putSync(key, value);
+    else table.removeSync(key);
+  }
+}
+
+function clear({ entries, tree }: Tables): void {
+  entries.clearSync();
+  tree.clearSync();
+}

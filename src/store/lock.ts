@@ -1,0 +1,26 @@
+import { join } from "node:path";
+import { open } from "lmdb";
+import { NssaError } from "../protocol/errors.js";
+
+/**
+ * Claims a data directory, and gives the function that frees it.
+ *
+ * The claim is a read transaction on an empty LMDB file. LMDB backs its list of readers with the kernel's
+ * file locks, so a killed process loses its claim at once, and a paused one never does.
+ */
+export function lockDirectory(directory: string): () => Promise<void> {
+  const file = open({ path: join(directory, "owner.mdb"), overlappingSync: false });
+  const claim = file.useReadTransaction();
+  const unlock = (): Promise<void> => {
+    claim.done();
+    return file.close();
+  };
+  file.readerCheck();
+  const owners = [...file.readerList().matchAll(/^\s*(\d+) [0-9a-f]+ \d+$/gm)].map(([, pid]) => Number(pid));
+  if (owners.length === 1) return unlock;
+  void unlock();
+  const owner = owners.find((pid) => pid !== process.pid) ?? process.pid;
+  throw new NssaError("data-in-use", `The data in ${directory} is in use by process ${owner}.`, {
+    hint: "Stop that node, or give this one a directory of its own.",
+  });
+}

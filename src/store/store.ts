@@ -1,0 +1,181 @@
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { invariant, NssaError } from "../protocol/errors.js";
+import type { Binary } from "./binary.js";
+import type { PinnedState } from "./committed.js";
+import { Disk, KEEP_HEIGHTS_MAX } from "./disk.js";
+import { HeightWindow } from "./heights.js";
+import { lockDirectory } from "./lock.js";
+import { Overlay } from "./overlay.js";
+import { SnapshotArchive } from "./snapshot-archive.js";
+import { Restorer } from "./snapshot-restore.js";
+import { type TreeUpdate, updateTree } from "./tree-update.js";
+import type { CommittedState, PendingBlock, Snapshots, Store, StoreOptions } from "./types.js";
+import type { StateReader } from "./view.js";
+
+export const DEFAULT_KEEP_HEIGHTS = 100;
+export const DEFAULT_KEEP_SNAPSHOTS = 3;
+
+/** Opens the store in `directory`, or makes an empty one there. */
+export function openStore(directory: string, options: StoreOptions = {}): Store {
+  return new LmdbStore(directory, options, false);
+}
+
+/** A store that never waits for the disk, in a folder that is deleted on `close` or at exit. */
+export function openTemporaryStore(options: StoreOptions = {}): Store {
+  const settings = checked(options);
+  const directory = mkdtempSync(join(tmpdir(), "nssa-store-"));
+  if (!process.listeners("exit").includes(removeTemporaries)) process.on("exit", removeTemporaries);
+  temporaries.add(directory);
+  return new LmdbStore(directory, settings, true);
+}
+
+const temporaries = new Set<string>();
+
+function removeTemporary(directory: string): void {
+  if (temporaries.delete(directory)) rmSync(directory, { recursive: true, force: true });
+}
+
+function removeTemporaries(): void {
+  for (const directory of temporaries) removeTemporary(directory);
+}
+
+function checked(options: StoreOptions): Required<StoreOptions> {
+  const { keepHeights = DEFAULT_KEEP_HEIGHTS, keepSnapshots = DEFAULT_KEEP_SNAPSHOTS } = options;
+  const { snapshotInterval = 0, onSnapshotError = (): void => {} } = options;
+  requireWithin("The number of heights to keep", keepHeights, 1, KEEP_HEIGHTS_MAX);
+  requireWithin("The number of snapshots to keep", keepSnapshots, 1, 1000);
+  requireWithin("The snapshot interval", snapshotInterval, 0, 1_000_000_000);
+  return { keepHeights, keepSnapshots, snapshotInterval, onSnapshotError };
+}
+
+function requireWithin(name: string, value: number, min: number, max: number): void {
+  if (!Number.isInteger(value) || value < min || value > max)
+    throw new NssaError(
+      "invalid-option",
+      `${name} must be a whole number from ${min} to ${max}, not ${value}.`,
+    );
+}
+
+class LmdbStore implements Store {
+  readonly state: StateReader;
+  readonly snapshots: Snapshots;
+  readonly #directory: string;
+  readonly #unlock: () => Promise<void>;
+  readonly #disk: Disk;
+  readonly #window: HeightWindow;
+  readonly #archive: SnapshotArchive;
+  #closed: Promise<void> | undefined;
+
+  constructor(directory: string, options: StoreOptions, temporary: boolean) {
+    const settings = checked(options);
+    mkdirSync(directory, { recursive: true });
+    this.#directory = directory;
+    this.#unlock = lockDirectory(directory);
+    try {
+      this.#archive = new SnapshotArchive(join(directory, "snapshots"), settings);
+      this.#disk = new Disk(directory, !temporary);
+    } catch (error) {
+      void this.#unlock();
+      throw error;
+    }
+    const archive = this.#archive;
+    const window = new HeightWindow(settings.keepHeights, this.#disk.pin());
+    const restorer = new Restorer(this.#disk, () => this.#startOver(), settings.onSnapshotError);
+    this.#window = window;
+    this.state = { get: (key) => window.latest.get(key), range: (range) => window.latest.range(range) };
+    this.snapshots = {
+      list: () => archive.list(),
+      loadChunk: (height, format, index) => archive.loadChunk(height, format, index),
+      oldestHeight: () => archive.oldestHeight(),
+      idle: () => archive.idle(),
+      offer: (snapshot, appHash) => restorer.offer(snapshot, appHash),
+      applyChunk: (chunk) => restorer.applyChunk(chunk),
+    };
+  }
+
+  get height(): bigint {
+    return this.#window.latest.height;
+  }
+
+  get root(): Uint8Array {
+    return this.#window.latest.root;
+  }
+
+  at(height?: bigint): CommittedState {
+    return height === undefined ? this.#window.latest : this.#window.at(height);
+  }
+
+  begin(): PendingBlock {
+    const base = this.#window.latest;
+    return new Block(base, (height, update) => {
+      invariant(!this.#closed, "the store is closed");
+      invariant(base === this.#window.latest, "the state has changed since this block began");
+      invariant(
+        height > base.height || (height === 0n && base.height === 0n),
+        `height ${height} cannot follow ${base.height}`,
+      );
+      this.#disk.commit(height, update);
+      this.#window.push(this.#disk.pin(), update.entries.length);
+      this.#archive.takeIfDue(this.#window.latest);
+    });
+  }
+
+  clear(): void {
+    invariant(this.height === 0n, "only a genesis can be cleared");
+    this.#disk.clearSpare();
+    this.#disk.promoteSpare(0n);
+    this.#startOver();
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= this.#close();
+    return this.#closed;
+  }
+
+  async #close(): Promise<void> {
+    await this.#archive.stop();
+    this.#window.clear();
+    await this.#disk.close();
+    await this.#unlock();
+    removeTemporary(this.#directory);
+  }
+
+  #startOver(): void {
+    this.#window.clear();
+    this.#window.push(this.#disk.pin(), 0);
+  }
+}
+
+type Save = (height: bigint, update: TreeUpdate) => void;
+
+class Block extends Overlay implements PendingBlock {
+  readonly #base: PinnedState;
+  readonly #save: Save;
+  #update: TreeUpdate | undefined;
+
+  constructor(base: PinnedState, save: Save) {
+    super(base);
+    this.#base = base;
+    this.#save = save;
+  }
+
+  root(): Uint8Array {
+    return this.#updated().root;
+  }
+
+  commit(height: bigint): void {
+    this.#save(height, this.#updated());
+  }
+
+  protected override write(key: Binary, value: Uint8Array | null): void {
+    this.#update = undefined;
+    super.write(key, value);
+  }
+
+  #updated(): TreeUpdate {
+    this.#update ??= updateTree(this.#base.loadRecord, this.writes);
+    return this.#update;
+  }
+}
