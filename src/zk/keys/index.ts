@@ -1,0 +1,35 @@
+import type { KeyManifest } from "./manifest.js";
+
+export { assertCircuitsMatch, circuitHash } from "./circuits.js";
+export {
+  checkKeyFiles,
+  installKeySet,
+  KEY_CHUNK_BYTES_MAX,
+  type KeyChunkRequest,
+  type KeySet,
+  readKeyChunk,
+  readKeySet,
+} from "./files.js";
+export {
+  CIRCUIT_NAMES,
+  type CircuitName,
+  KEY_FILE_KINDS,
+  type KeyFileKind,
+  type KeyManifest,
+  keyManifestSchema,
+  parseKeyManifest,
+} from "./manifest.js";
+export {
+  downloadKeySet,
+  type FetchChunk,
+  type KeySource,
+  keysIn,
+  type ProvingFiles,
+  remoteKeys,
+} from "./source.js";
+
+/** Throws if a verifying key is malformed, or would let anyone forge proofs. */
+export async function checkVerifyingKeys(manifest: KeyManifest): Promise<void> {
+  const { loadVerifier } = await import("../groth16/verifier.js");
+  await loadVerifier(manifest);
+}
