@@ -55,6 +55,22 @@ export const REFUSAL_CODES = {
   "privacy-disabled": 58,
 
   // Staking
+  "bad-staker": 60,
+  "unknown-validator": 61,
+  "consensus-key-taken": 62,
+  "bad-consensus-key": 63,
+  "bad-key-proof": 64,
+  "bad-commission": 65,
+  "bad-validator-name": 66,
+  "stake-too-low": 67,
+  "stake-unaffordable": 68,
+  "not-enough-staked": 69,
+  "too-many-unbondings": 70,
+  "nothing-to-withdraw": 71,
+  "not-operator": 72,
+  "not-jailed": 73,
+  "still-jailed": 74,
+  "validator-tombstoned": 75,
 
   // Queries
   "unknown-query": 90,
