@@ -1,0 +1,2 @@
+export { createWalletHome, type WalletHome, type WalletHomeRequest } from "./create.js";
+export { formatAddress, parseAddress } from "./viewing.js";

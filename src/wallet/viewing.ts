@@ -1,0 +1,100 @@
+// Private addresses and viewing keys as text: Bech32m, whose checksum catches a slip in copying.
+import { secp256k1 } from "@noble/curves/secp256k1.js";
+import { base58, bech32m } from "@scure/base";
+import { concatBytes, fromHex, fromLittleEndian, pad, sha256, wordAt } from "../protocol/bytes.js";
+import { NssaError } from "../protocol/errors.js";
+import { FIELD_ORDER, type Field, fieldToBytes } from "../protocol/field.js";
+import type { AccountId } from "../protocol/ids.js";
+import { isViewingPublicKey } from "../protocol/output.js";
+import { type PrivateAddress, privateAccountId } from "../protocol/private-account.js";
+import { quote } from "../protocol/text.js";
+
+/** Finds and reads the accounts under a private address, and cannot spend them. */
+export interface ViewingKey {
+  readonly npk: Field;
+  readonly vsk: Uint8Array;
+}
+
+const ADDRESS_PREFIX = "nssa";
+const VIEWING_KEY_PREFIX = "nssaview";
+const TEXT_LENGTH_MAX = 128;
+const MAIN_IDENTIFIER_PREFIX = pad("/nssa-chain/v1/MainIdentifier/");
+
+/**
+ * Of a key's countless accounts, the one whose id is known beforehand and stays the same after a restore.
+ * Its identifier comes from a secret, so payers cannot guess it.
+ */
+export function mainAccountOf({ npk, vsk }: ViewingKey): { id: AccountId; identifier: bigint } {
+  const identifier = wordAt(sha256(MAIN_IDENTIFIER_PREFIX, vsk), 0);
+  return { id: privateAccountId(npk, { identifier }), identifier };
+}
+
+export function formatAddress({ npk, vpk }: PrivateAddress): string {
+  return encode(ADDRESS_PREFIX, npk, vpk);
+}
+
+export function formatViewingKey({ npk, vsk }: ViewingKey): string {
+  return encode(VIEWING_KEY_PREFIX, npk, vsk);
+}
+
+/** True for a mistyped address too, so that it is refused as an address and not as an unknown label. */
+export function looksLikeAddress(text: string): boolean {
+  const compact = withoutSpaces(text);
+  return /^nssa(view)?1/i.test(compact) && compact.length > 44;
+}
+
+export function parseAddress(text: string): PrivateAddress {
+  if (withoutSpaces(text).toLowerCase().startsWith(VIEWING_KEY_PREFIX)) {
+    throw new NssaError("bad-address", "That is a viewing key, which is a secret, and not an address.", {
+      hint: "An address starts with nssa1. `nssa wallet account list` shows it.",
+    });
+  }
+  const parts = decode(ADDRESS_PREFIX, text);
+  if (parts && isViewingPublicKey(parts.key)) return { npk: parts.npk, vpk: parts.key };
+  throw new NssaError("bad-address", `The address ${quote(text.trim(), 24)} fails its checksum.`, {
+    hint: "A character is wrong or missing. Copy all of it again.",
+  });
+}
+
+export function parseViewingKey(text: string): ViewingKey {
+  const parts = decode(VIEWING_KEY_PREFIX, text);
+  if (parts && secp256k1.utils.isValidSecretKey(parts.key)) return { npk: parts.npk, vsk: parts.key };
+  throw new NssaError("bad-viewing-key", "That is not a whole viewing key.", {
+    hint: "Copy all of what `nssa wallet export-viewing-key` prints. It starts with nssaview1.",
+  });
+}
+
+/** An address given as its two keys, each in hex or base58. They have no checksum. */
+export function addressFromKeys(npkText: string, vpkText: string): PrivateAddress {
+  const hint = "Copy npk and vpk as `account new private` printed them, or use the address instead.";
+  const npk = keyBytes(npkText);
+  if (npk?.length !== 32 || fromLittleEndian(npk) >= FIELD_ORDER)
+    throw new NssaError("bad-address", `${quote(npkText)} is not a nullifier public key (npk).`, { hint });
+  const vpk = keyBytes(vpkText);
+  if (!vpk || !isViewingPublicKey(vpk))
+    throw new NssaError("bad-address", `${quote(vpkText)} is not a viewing public key (vpk).`, { hint });
+  return { npk: fromLittleEndian(npk), vpk };
+}
+
+const withoutSpaces = (text: string): string => text.replace(/\s/g, "");
+
+function keyBytes(text: string): Uint8Array | undefined {
+  const compact = withoutSpaces(text);
+  try {
+    return fromHex(compact.replace(/^0x/i, "")) ?? base58.decode(compact);
+  } catch {
+    return undefined;
+  }
+}
+
+function encode(prefix: string, npk: Field, key: Uint8Array): string {
+  return bech32m.encode(prefix, bech32m.toWords(concatBytes(fieldToBytes(npk), key)), TEXT_LENGTH_MAX);
+}
+
+function decode(prefix: string, text: string): { npk: Field; key: Uint8Array } | undefined {
+  const decoded = bech32m.decodeUnsafe(withoutSpaces(text).toLowerCase(), TEXT_LENGTH_MAX);
+  const bytes = decoded && decoded.prefix === prefix ? bech32m.fromWordsUnsafe(decoded.words) : undefined;
+  if (!bytes) return undefined;
+  const npk = fromLittleEndian(bytes.subarray(0, 32));
+  return npk < FIELD_ORDER ? { npk, key: bytes.slice(32) } : undefined;
+}
