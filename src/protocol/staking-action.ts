@@ -1,5 +1,7 @@
+import { utf8 } from "./bytes.js";
 import { bytes32, type Codec, fixedBytes, struct, text, u16, u128, variants } from "./codec.js";
 import { VALIDATOR_NAME_BYTES_MAX } from "./limits.js";
+import { printable } from "./text.js";
 
 /** A validator's Ed25519 consensus key, 32 bytes. */
 export type ConsensusKey = Uint8Array;
@@ -32,3 +34,7 @@ export const stakingActionCodec: Codec<StakingAction> = variants<StakingAction>(
   withdraw: struct({ validator: bytes32 }),
   unjail: struct({ validator: bytes32 }),
 });
+
+export function isValidatorName(name: string): boolean {
+  return name !== "" && utf8(name).length <= VALIDATOR_NAME_BYTES_MAX && printable(name) === name;
+}

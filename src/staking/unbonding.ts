@@ -1,0 +1,71 @@
+import { toLittleEndian } from "../protocol/bytes.js";
+import { consensusAddress } from "../protocol/consensus-key.js";
+import { invariant } from "../protocol/errors.js";
+import { WORD_MAX } from "../protocol/limits.js";
+import type { Parameters } from "../protocol/parameters.js";
+import { Refusal } from "../protocol/refusal.js";
+import { least } from "./amounts.js";
+import { type StakingContext, type StakingEvent, stakingEvent } from "./context.js";
+import { Position, withMovement } from "./position.js";
+import { addRewards } from "./rewards.js";
+import { UNBONDING_QUEUE, UNBONDINGS_MAX } from "./tables.js";
+import { validatorAt } from "./validators.js";
+
+/** The rest wait for the next block. */
+export const PAYOUTS_PER_BLOCK_MAX = 200;
+
+export function completionHeight(startHeight: bigint, { staking }: Parameters): bigint {
+  return startHeight + staking.unbondingBlocks;
+}
+
+export function beginUnbonding(context: StakingContext, position: Position, amount: bigint): void {
+  const { state, height, timeMs, parameters } = context;
+  const { stake, account, validator } = position;
+  const endsMs = timeMs + parameters.staking.unbondingSeconds * 1000n;
+  stake.unbondings = withMovement(stake.unbondings, { height, amount, endsMs });
+  if (stake.unbondings.length > UNBONDINGS_MAX)
+    throw new Refusal(
+      "too-many-unbondings",
+      `This account already has ${UNBONDINGS_MAX} unbondings from this validator, which is the limit.`,
+      { hint: "Wait for the oldest to finish." },
+    );
+  position.changeAmount(-amount);
+  const key = [toLittleEndian(height, 8).reverse(), consensusAddress(validator.key), account];
+  UNBONDING_QUEUE.put(state, { height, endsMs, validator: validator.key, account }, ...key);
+}
+
+export function finishUnbondings(context: StakingContext): StakingEvent[] {
+  const { state, parameters } = context;
+  const events: StakingEvent[] = [];
+  for (let paid = 0; paid < PAYOUTS_PER_BLOCK_MAX; paid++) {
+    const [first] = UNBONDING_QUEUE.scan(state, { limit: 1 });
+    if (!first) break;
+    const [key, { height, endsMs, validator, account }] = first;
+    if (context.timeMs < endsMs || context.height < completionHeight(height, parameters)) break;
+    UNBONDING_QUEUE.put(state, undefined, key);
+
+    const position = new Position(
+      state,
+      parameters,
+      validatorAt(state, consensusAddress(validator)),
+      account,
+    );
+    const [entry, ...later] = position.stake.unbondings;
+    invariant(entry?.height === height, "a stake's unbondings finish in the order that they began");
+    position.stake.unbondings = later;
+    const amount = payOut(context, position, entry.amount);
+    // What a full account cannot take waits among its rewards.
+    addRewards(position.validator, position.stake, entry.amount - amount);
+    events.push(...position.save(context), stakingEvent("unbonded", { account, validator, amount }));
+  }
+  return events;
+}
+
+/** Pays as much of `amount` as the account has room for, and says how much that was. */
+export function payOut({ accounts }: StakingContext, { account }: Position, amount: bigint): bigint {
+  const balance = accounts.balanceOf(account);
+  invariant(balance !== undefined, "authenticated transfer owns every staker's account");
+  const paid = least(amount, WORD_MAX - balance);
+  if (paid > 0n) accounts.setBalance(account, balance + paid);
+  return paid;
+}
