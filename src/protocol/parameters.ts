@@ -19,24 +19,29 @@ const weight = (fallback: bigint): ParameterRule => rule(fallback, 0n, 10n ** 9n
 const YEAR_SECONDS = 365n * 86_400n;
 
 export const PARAMETER_RULES = {
-  /** A unit of gas is about 0.1 µs of a node's work. */
+  /** A unit of gas is about a microsecond of a small machine's work. */
   gas: {
-    transaction: weight(300n),
-    byte: weight(2n),
-    signature: weight(1_500n),
-    account: weight(100n),
-    call: weight(100n),
-    step: weight(2n),
-    hash: weight(2_000n),
-    sha256: weight(30n),
-    proof: weight(30_000n),
-    privateAccount: weight(10_000n),
-    deployedInstruction: weight(100_000n),
-    staking: weight(3_000n),
-    keyProof: weight(60_000n),
+    /** Each byte of the transaction, and each byte that a public call adds to an account's blob. */
+    byte: weight(1n),
+    signature: weight(100n),
+    /** Each public call, before its steps. */
+    call: weight(10n),
+    /** Each step of a public call that is not a hash. */
+    step: weight(1n),
+    /** Each Poseidon hash: a `hash` step, or one that the node works out to check a bundle. */
+    hash: weight(300n),
+    sha256: weight(5n),
+    /** Each whole KiB of the bytecode and the account blobs that a public call loads. */
+    loadedKib: weight(20n),
+    proof: weight(4_000n),
+    /** Validating bytecode and working out its id. */
+    deployment: weight(100_000n),
+    staking: weight(300n),
+    /** Checking the consensus key of a `register` action. */
+    keyProof: weight(6_000n),
   },
   fees: {
-    blockGasMax: rule(10_000_000n, 10_000n, 10n ** 12n),
+    blockGasMax: rule(2_000_000n, 1_000n, 10n ** 12n),
     minGasPrice: rule(0n, 0n, 10n ** 24n),
   },
   rewards: {
