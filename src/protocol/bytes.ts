@@ -72,7 +72,7 @@ export function wordsToBytes(words: readonly bigint[]): Uint8Array {
   const bytes = Buffer.allocUnsafe(words.length * WORD_BYTES);
   words.forEach((word, index) => {
     bytes.writeBigUInt64LE(word & U64_MAX, index * WORD_BYTES);
-    bytes.writeBigUInt64LE((word >> 64n) & U64_MAX, index * WORD_BYTES + 8);
+    bytes.writeBigUInt64LE(word >> 64n, index * WORD_BYTES + 8);
   });
   return plain(bytes);
 }

@@ -58,8 +58,8 @@ export function execute(request: ExecutionRequest): Execution {
   return { states, validity, calls };
 }
 
-function raise(refusal: Refusal): never {
-  throw refusal;
+export function raise(error: Error): never {
+  throw error;
 }
 
 function firstFrame(

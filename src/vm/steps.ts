@@ -51,14 +51,11 @@ function hash(op: HashOp, input: readonly bigint[], hashes: DisclosedHash[]): [b
 function compute(op: WordOp, a: bigint, b: bigint, fail: Fail): bigint {
   switch (op) {
     case "add":
-      if (a + b > WORD_MAX) fail("arithmetic-error", `${a} + ${b} does not fit 128 bits`);
-      return a + b;
+      return a + b <= WORD_MAX ? a + b : overflow(a + b, `${a} + ${b} does not fit 128 bits`, fail);
     case "sub":
-      if (a < b) fail("arithmetic-error", `${a} - ${b} is below zero`);
-      return a - b;
+      return a >= b ? a - b : overflow(a - b, `${a} - ${b} is below zero`, fail);
     case "mul":
-      if (a * b > WORD_MAX) fail("arithmetic-error", `${a} * ${b} does not fit 128 bits`);
-      return a * b;
+      return a * b <= WORD_MAX ? a * b : overflow(a * b, `${a} * ${b} does not fit 128 bits`, fail);
     case "div":
     case "mod":
       if (b !== 0n) return op === "div" ? a / b : a % b;
@@ -73,6 +70,11 @@ function compute(op: WordOp, a: bigint, b: bigint, fail: Fail): bigint {
     case "select":
       return a;
   }
+}
+
+function overflow(result: bigint, problem: string, fail: Fail): bigint {
+  fail("arithmetic-error", problem);
+  return result & WORD_MAX;
 }
 
 /** Rounds down. Newton's method, from above. */
