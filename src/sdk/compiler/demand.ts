@@ -1,0 +1,33 @@
+// Works out which operations matter only in one arm of a `select`, and so must not fail outside it.
+import type { Node, Trace } from "../trace.js";
+
+/** A select's condition, and whether it holds in the arm. */
+export interface Arm {
+  readonly condition: Node;
+  readonly holds: boolean;
+}
+
+/**
+ * For each node, the arms that every one of its uses lies in. It runs on the trace as written, before
+ * equal operations are merged, so that optimising never changes when a call fails.
+ */
+export function armsOfNodes({ nodes, pinned }: Trace): Map<Node, readonly Arm[]> {
+  const found = new Map<Node, readonly Arm[]>();
+  for (const node of pinned) found.set(node, []);
+  for (const user of nodes.toReversed()) {
+    const around = found.get(user) ?? [];
+    found.set(user, around);
+    const [condition] = user.args;
+    user.args.forEach((used, place) => {
+      const isArm = user.op === "select" && condition && place > 0;
+      const here = isArm ? [...around, { condition, holds: place === 1 }] : around;
+      const shared = found
+        .get(used)
+        ?.filter((arm) =>
+          here.some((other) => other.condition === arm.condition && other.holds === arm.holds),
+        );
+      found.set(used, shared ?? here);
+    });
+  }
+  return found;
+}
