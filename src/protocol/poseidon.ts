@@ -1,11 +1,17 @@
-import * as reference from "poseidon-lite";
+import { modulo, SCALAR_MODULUS } from "../wasm/bn254.js";
+import { createPoseidon, POSEIDON_INPUTS_MAX } from "../wasm/poseidon.js";
 import { invariant } from "./errors.js";
 
-const BY_ARITY = reference as unknown as Record<string, (inputs: readonly bigint[]) => bigint>;
+let hash: ((inputs: readonly bigint[]) => bigint) | undefined;
 
 /** circomlib's Poseidon over the BN254 scalar field, for 1 to 16 field elements. */
 export function poseidon(inputs: readonly bigint[]): bigint {
-  const hash = BY_ARITY[`poseidon${inputs.length}`];
-  invariant(hash, `Poseidon takes 1 to 16 inputs, not ${inputs.length}`);
-  return hash(inputs);
+  invariant(
+    inputs.length >= 1 && inputs.length <= POSEIDON_INPUTS_MAX,
+    `Poseidon takes 1 to 16 inputs, not ${inputs.length}`,
+  );
+  hash ??= createPoseidon();
+  return hash(
+    inputs.map((input) => (input >= 0n && input < SCALAR_MODULUS ? input : modulo(input, SCALAR_MODULUS))),
+  );
 }
