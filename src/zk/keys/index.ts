@@ -10,6 +10,7 @@ export {
   readKeyChunk,
   readKeySet,
 } from "./files.js";
+export { type LocalKeyOptions, localKeySet } from "./local.js";
 export {
   CIRCUIT_NAMES,
   type CircuitName,
