@@ -1,0 +1,145 @@
+import { existsSync } from "node:fs";
+import { Command, Option } from "commander";
+import {
+  checkRewardRoom,
+  formatGenesis,
+  type GenesisSummary,
+  generateGenesis,
+  loadGenesisConfig,
+  PRESETS,
+  parseGenesis,
+  readGenesisFile,
+  readValidatorFile,
+  summarizeGenesis,
+} from "../../genesis/index.js";
+import { NssaError } from "../../protocol/errors.js";
+import { printable } from "../../protocol/text.js";
+import { writeFileAtomic } from "../../system/files.js";
+import {
+  assertCircuitsMatch,
+  checkKeyFiles,
+  checkVerifyingKeys,
+  type KeySet,
+  localKeySet,
+  readKeySet,
+} from "../../zk/keys/index.js";
+import { printJson, printTable, terminalProgress } from "../output.js";
+
+interface GenerateOptions {
+  readonly preset?: string;
+  readonly config?: string;
+  readonly validator?: readonly string[];
+  readonly chainId?: string;
+  readonly time?: string;
+  readonly keys?: string | false;
+  readonly out: string;
+  readonly force?: boolean;
+  readonly json?: boolean;
+}
+
+const KEY_NOTES = {
+  local: "local: whoever made them could forge private transactions",
+  ceremony: "from a ceremony",
+  none: "none: the chain refuses private transactions",
+};
+
+export function command(): Command {
+  const genesis = new Command("genesis").description("Write or check a network's genesis file");
+  genesis
+    .command("generate")
+    .description("Write a genesis from a preset or a config, and the operators' public files")
+    .addOption(
+      new Option("--preset <name>", "the settings to start from (default: the config's, or testnet)").choices(
+        PRESETS,
+      ),
+    )
+    .option("--config <file>", "settings and funded accounts, in TOML or JSON")
+    .option("--validator <files...>", "the validator.json that `nssa init` wrote, for each operator")
+    .option("--chain-id <id>", "in place of the config's")
+    .option("--time <time>", "when the network starts, such as 2030-01-31T12:00:00Z (default: now)")
+    .option("--keys <dir>", "the proving keys, such as a ceremony's (default: this machine's local keys)")
+    .option("--no-keys", "make a chain that refuses private transactions")
+    .option("--out <file>", "where to write it", "genesis.json")
+    .option("--force", "replace the file if it exists")
+    .option("--json", "print one JSON value")
+    .addHelpText(
+      "after",
+      "\nExample:\n  nssa genesis generate --config network.toml --validator ada.json --validator bo.json",
+    )
+    .action(generate);
+  genesis
+    .command("validate")
+    .description("Check a genesis file, and show its hash and validators")
+    .argument("[file]", "the genesis file", "genesis.json")
+    .option("--json", "print one JSON value")
+    .action(validate);
+  return genesis;
+}
+
+async function generate(options: GenerateOptions): Promise<void> {
+  const { out } = options;
+  if (!options.force && existsSync(out))
+    throw new NssaError("file-exists", `${printable(out)} exists already.`, {
+      hint: "Pass --force to replace it, or --out to write elsewhere.",
+    });
+  const config = loadGenesisConfig({
+    preset: options.preset ?? (options.config === undefined ? "testnet" : undefined),
+    file: options.config,
+    overrides: { chain_id: options.chainId, genesis_time: options.time },
+  });
+  const validators = (options.validator ?? []).map(readValidatorFile);
+  // Once without keys, so that a slip in the config shows before minutes go into making them.
+  generateGenesis(config, { validators });
+  const keySet = await keySetFor(options.keys);
+  const genesis = parseGenesis(generateGenesis(config, { validators, keys: keySet?.manifest }));
+  writeFileAtomic(out, formatGenesis(genesis.document));
+
+  const summary = summarizeGenesis(genesis);
+  const peers = validators.flatMap(({ peer }) => peer ?? []);
+  if (options.json)
+    return printJson({ file: out, keys_directory: keySet?.directory ?? null, peers, ...summary });
+  console.log(`Wrote ${printable(out)}`);
+  printSummary(summary);
+  if (keySet) console.log(`\nEach node needs a copy of the proving keys in ${printable(keySet.directory)}`);
+  if (peers.length > 0) console.log(`Peers: ${printable(peers.join(","))}`);
+}
+
+async function keySetFor(directory: string | false | undefined): Promise<KeySet | undefined> {
+  if (directory === false) return undefined;
+  if (directory === undefined) return localKeySet({ progress: terminalProgress() });
+  const keySet = readKeySet(directory);
+  assertCircuitsMatch(keySet.manifest);
+  await checkKeyFiles(keySet.manifest, directory);
+  await checkVerifyingKeys(keySet.manifest);
+  return keySet;
+}
+
+async function validate(file: string, { json }: { readonly json?: boolean }): Promise<void> {
+  const genesis = readGenesisFile(file);
+  checkRewardRoom(genesis.appState, file);
+  if (genesis.keys) {
+    assertCircuitsMatch(genesis.keys);
+    await checkVerifyingKeys(genesis.keys);
+  }
+  const summary = summarizeGenesis(genesis);
+  if (json) return printJson({ file, ...summary });
+  console.log(`${printable(file)} is valid`);
+  printSummary(summary);
+}
+
+function printSummary(summary: GenesisSummary): void {
+  printTable([
+    ["Chain id", summary.chain_id],
+    ["Genesis hash", summary.genesis_hash],
+    ["Starts", summary.genesis_time],
+    ["Supply", summary.supply],
+    ["Accounts", `${summary.public_accounts} public, ${summary.private_accounts} private`],
+    ["Programs", summary.programs.join(", ")],
+    ["Proving keys", KEY_NOTES[summary.keys ?? "none"]],
+  ]);
+  console.log();
+  printTable([
+    ["Validator", "Stake", "Power", "Consensus key", "Operator"],
+    ...summary.validators.map((v) => [v.name, v.stake, v.power, v.consensus_key, v.operator]),
+  ]);
+}
