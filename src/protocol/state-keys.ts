@@ -19,6 +19,7 @@ export const TABLE = {
   chain: 0x0a,
   keys: 0x0b,
   lastBlock: 0x0c,
+  milestones: 0x0d,
 } as const;
 
 function keyOf(table: number, id: Uint8Array): Uint8Array {

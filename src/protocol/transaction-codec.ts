@@ -146,6 +146,13 @@ export function messageHash({ kind, message }: UnsignedTransaction): Uint8Array 
   return sha256(prefix, (codec as Codec<typeof message>).encode(message));
 }
 
+/** The same, read from the transaction's own bytes, which saves encoding it again. */
+export function messageHashOfEncoded(tx: Transaction, bytes: Uint8Array): Uint8Array {
+  if (tx.kind === "private") return messageHash(tx);
+  const witnessBytes = 4 + tx.witnesses.length * (64 + 32);
+  return sha256(MESSAGES[tx.kind].prefix, bytes.subarray(1, bytes.length - witnessBytes));
+}
+
 /** CometBFT's hash of a transaction. */
 export function transactionHash(bytes: Uint8Array): Uint8Array {
   return sha256(bytes);

@@ -184,3 +184,8 @@ export function decodeBytecode(bytecode: Uint8Array): ProgramCode {
   }
   return decodeOrRefuse(programCode, bytecode.subarray(MAGIC.length + 1), "bytecode", "invalid-bytecode");
 }
+
+/** Of valid bytecode, without decoding the rest. */
+export function bytecodeName(bytecode: Uint8Array): string {
+  return name.decode(bytecode.subarray(MAGIC.length + 1), { allowUnreadBytes: true });
+}

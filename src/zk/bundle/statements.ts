@@ -59,7 +59,7 @@ export const CALL_CIRCUITS: Readonly<Record<SizeClass, CircuitName>> = {
 /** What the verifier must accept for `tx`, after the checks that need neither state nor pairings. */
 export function bundleStatements(tx: PrivateTransaction, feeProgram: ProgramId): ProofStatement[] {
   const { message, proof: bundle } = tx;
-  checkMessage(message);
+  checkPrivateMessage(message);
   checkShape(message, bundle);
   const links = bundle.accounts.map(({ link }) => link);
   const { accounts, calls } = statementsOf(message, links, bundle.handovers, feeProgram);
@@ -130,7 +130,11 @@ export function publicLink(
   };
 }
 
-function checkMessage({ publicAccounts, privateAccounts, disclosedHashes }: PrivateMessage): void {
+export function checkPrivateMessage({
+  publicAccounts,
+  privateAccounts,
+  disclosedHashes,
+}: PrivateMessage): void {
   if (privateAccounts.length === 0)
     throw new Refusal("malformed", "A private transaction needs a private account.");
   const total = publicAccounts.length + privateAccounts.length;
