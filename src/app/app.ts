@@ -1,0 +1,238 @@
+// The chain as consensus sees it.
+import { readFileSync } from "node:fs";
+import type { Logger } from "pino";
+import { nextBlock, readChain } from "../ledger/chain.js";
+import { Ledger, type Rules } from "../ledger/ledger.js";
+import { invariant } from "../protocol/errors.js";
+import { APP_VERSION } from "../protocol/parameters.js";
+import { Refusal } from "../protocol/refusal.js";
+import { Overlay } from "../store/overlay.js";
+import type { Store } from "../store/types.js";
+import { packagePath } from "../system/paths.js";
+import type * as Abci from "./application.js";
+import { BlockRun } from "./block.js";
+import { type Candidate, Candidates } from "./candidates.js";
+import { readKeyManifest, writeGenesis } from "./genesis.js";
+import { Mempool } from "./mempool.js";
+import { prepareProposal, proposalFault, verifyAll } from "./proposals.js";
+import { answerQuery } from "./queries/router.js";
+import { refusalResult } from "./results.js";
+import { retainHeight } from "./retention.js";
+import { rulesOf } from "./staking.js";
+import { createVerifier, type Verifier } from "./verifier.js";
+
+export interface AppOptions {
+  readonly store: Store;
+  /** By default, one with worker threads. */
+  readonly verifier?: Verifier | undefined;
+  /** Where the proving keys that wallets download are. Genesis says which they must be. */
+  readonly keysDirectory?: string | undefined;
+  readonly logger?: Logger | undefined;
+  /** How many recent blocks CometBFT keeps at the least. 0, the default, keeps them all. */
+  readonly keepBlocks?: number | bigint | undefined;
+}
+
+export interface AppStats {
+  readonly mempoolTxs: number;
+  readonly mempoolGas: bigint;
+  readonly checksUnderWay: number;
+  readonly cachedVerdicts: number;
+  /** Since the start: transactions whose signatures, bytecode or proofs were verified. */
+  readonly verifiedTxs: number;
+}
+
+/** What exists once there is a state: from genesis, from disk or from a snapshot. */
+interface Running {
+  readonly rules: Rules;
+  readonly candidates: Candidates;
+  readonly mempool: Mempool;
+}
+
+const { name, version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as {
+  name: string;
+  version: string;
+};
+
+export class App implements Abci.Application {
+  readonly #options: AppOptions;
+  readonly #store: Store;
+  readonly #verifier: Verifier;
+  #running: Running | undefined;
+  #block: BlockRun | undefined;
+
+  private constructor(options: AppOptions) {
+    this.#options = options;
+    this.#store = options.store;
+    this.#verifier = options.verifier ?? createVerifier({ threads: true });
+  }
+
+  /** Rejects if the state is of a later version, or its verifying keys are unsafe. */
+  static async open(options: AppOptions): Promise<App> {
+    const app = new App(options);
+    await app.#load();
+    return app;
+  }
+
+  info(): Abci.AppInfo {
+    const { height, root } = this.#store;
+    // At height 0 CometBFT compares this with the genesis file's app hash, which is empty.
+    return {
+      name,
+      version,
+      appVersion: APP_VERSION,
+      height,
+      appHash: height === 0n ? new Uint8Array(0) : root,
+    };
+  }
+
+  async initChain(request: Abci.InitChainRequest): Promise<Abci.InitChainResult> {
+    this.#running = this.#block = undefined;
+    this.#store.clear();
+    const pending = this.#store.begin();
+    const validators = writeGenesis(pending, request);
+    pending.commit(0n);
+    await this.#load();
+    this.#options.logger?.info(
+      { chain: request.chainId, validators: validators.length },
+      "Loaded the genesis",
+    );
+    return { appHash: this.#store.root, validators, consensusParams: { version: { app: APP_VERSION } } };
+  }
+
+  checkTx(tx: Uint8Array, kind: Abci.CheckKind): Abci.Awaitable<Abci.CheckResult> {
+    if (this.#running) return this.#running.mempool.check(tx, kind);
+    return refusalResult(new Refusal("busy", "The node has no state yet: it is starting or syncing."));
+  }
+
+  prepareProposal(request: Abci.PrepareRequest): Promise<readonly Uint8Array[]> {
+    const { rules, candidates, mempool } = this.#chain();
+    const ledger = new Ledger(rules, new Overlay(this.#store.state), request);
+    return prepareProposal(
+      { candidates, admitted: mempool.admitted, ledger },
+      request.txs,
+      request.maxTxBytes,
+    );
+  }
+
+  async processProposal({ height, txs }: Abci.Proposal): Promise<boolean> {
+    const { rules, candidates } = this.#chain();
+    const fault = await proposalFault(candidates, rules.chain.parameters.fees.blockGasMax, txs);
+    if (fault)
+      this.#options.logger?.warn({ height, code: fault.code }, `Rejected a proposal: ${fault.message}`);
+    return !fault;
+  }
+
+  preverify(txs: readonly Uint8Array[]): Promise<void> {
+    const { rules, candidates } = this.#chain();
+    let gasLeft = rules.chain.parameters.fees.blockGasMax;
+    const block: Candidate[] = [];
+    for (const tx of txs) {
+      const candidate = candidates.open(tx);
+      if (candidate instanceof Refusal || candidate.tx.message.gas > gasLeft) continue;
+      gasLeft -= candidate.tx.message.gas;
+      block.push(candidate);
+    }
+    return verifyAll(candidates, block);
+  }
+
+  beginBlock(info: Abci.BlockInfo): readonly Abci.AppEvent[] {
+    const { rules, candidates } = this.#chain();
+    const { height } = nextBlock(this.#store.state);
+    invariant(info.height === height, `block ${height} comes next, not ${info.height}`);
+    this.#block = new BlockRun(rules, candidates, this.#store.begin(), info);
+    return this.#block.begin();
+  }
+
+  deliverTx(tx: Uint8Array): Abci.Awaitable<Abci.TxResult> {
+    return this.#openBlock().deliver(tx);
+  }
+
+  endBlock(): Abci.BlockResult {
+    return this.#openBlock().end();
+  }
+
+  commit(): Abci.CommitResult {
+    const { rules, mempool } = this.#chain();
+    const block = this.#openBlock();
+    this.#block = undefined;
+    block.commit();
+    mempool.blockCommitted(block.included);
+    return {
+      retainHeight: retainHeight(this.#store.state, rules.chain.parameters, block.info, {
+        keepBlocks: BigInt(this.#options.keepBlocks ?? 0),
+        oldestSnapshot: this.#store.snapshots.oldestHeight(),
+      }),
+    };
+  }
+
+  query(request: Abci.QueryRequest): Promise<Abci.QueryResult> {
+    const { keysDirectory } = this.#options;
+    const node = this.#running && { ...this.#running, verifier: this.#verifier, keysDirectory };
+    return answerQuery(this.#store, node, request);
+  }
+
+  listSnapshots(): readonly Abci.Snapshot[] {
+    return this.#store.snapshots.list();
+  }
+
+  loadSnapshotChunk(height: bigint, format: number, index: number): Promise<Uint8Array> {
+    return this.#store.snapshots.loadChunk(height, format, index);
+  }
+
+  async offerSnapshot(snapshot: Abci.Snapshot, appHash: Uint8Array): Promise<Abci.OfferResult> {
+    const result = this.#store.snapshots.offer(snapshot, appHash);
+    // Accepting one may have dropped a genesis.
+    if (result === "accept") await this.#load();
+    return result;
+  }
+
+  async applySnapshotChunk(chunk: Abci.SnapshotChunk): Promise<Abci.ChunkResult> {
+    const result = this.#store.snapshots.applyChunk(chunk);
+    if (!result.restored) return result;
+    await this.#load();
+    this.#options.logger?.info({ height: this.#store.height }, "Restored the state from a snapshot");
+    return result;
+  }
+
+  stats(): AppStats {
+    const { mempool, candidates } = this.#running ?? {};
+    return {
+      mempoolTxs: mempool?.admitted.length ?? 0,
+      mempoolGas: mempool?.admission.pendingGas ?? 0n,
+      checksUnderWay: mempool?.admission.underWay ?? 0,
+      cachedVerdicts: candidates?.size ?? 0,
+      verifiedTxs: candidates?.verified ?? 0,
+    };
+  }
+
+  /** Ends the verifier's threads. The store is its opener's to close. */
+  close(): Promise<void> {
+    return this.#verifier.close();
+  }
+
+  async #load(): Promise<void> {
+    this.#running = undefined;
+    const { state } = this.#store;
+    const chain = readChain(state);
+    if (!chain) return;
+    await this.#verifier.useChain({ keys: readKeyManifest(state), feeProgram: chain.transferProgram });
+    const rules = rulesOf(chain);
+    const candidates = new Candidates(chain, this.#verifier);
+    const mempool = new Mempool(candidates, () => new Ledger(rules, new Overlay(state), nextBlock(state)));
+    this.#running = { rules, candidates, mempool };
+  }
+
+  #chain(): Running {
+    invariant(this.#running, "consensus starts after InitChain or a snapshot");
+    return this.#running;
+  }
+
+  #openBlock(): BlockRun {
+    invariant(this.#block, "a block has begun");
+    return this.#block;
+  }
+}
+
+export function createApp(options: AppOptions): Promise<App> {
+  return App.open(options);
+}

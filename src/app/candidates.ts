@@ -1,0 +1,111 @@
+// Transactions with all that can be known of them from their bytes and the genesis, worked out once.
+import type { Chain } from "../ledger/chain.js";
+import { checkGasAndFee, checkSigners, checkWitnessKeys, payerOf } from "../ledger/envelope.js";
+import { asRefusal, type VerifiedTransaction } from "../ledger/ledger.js";
+import { intrinsicGas } from "../protocol/gas.js";
+import { Refusal } from "../protocol/refusal.js";
+import type { Transaction } from "../protocol/transaction.js";
+import { decodeTransaction, messageHashOfEncoded } from "../protocol/transaction-codec.js";
+import { type Binary, sha256 } from "../store/binary.js";
+import { checkPrivateMessage } from "../zk/bundle/statements.js";
+import type { Awaitable } from "./application.js";
+import type { Verifier } from "./verifier.js";
+
+export const CANDIDATES_MAX = 30_000;
+export const CANDIDATE_BYTES_MAX = 32 * 1024 * 1024;
+
+export type Verdict = VerifiedTransaction | Refusal;
+
+/** A transaction that decodes and passes the quick rules that read no state. */
+export interface Candidate {
+  readonly hash: Binary;
+  readonly bytes: Uint8Array;
+  readonly tx: Transaction;
+  readonly intrinsicGas: bigint;
+  verdict: Awaitable<Verdict> | undefined;
+}
+
+/** Holds nothing that depends on state, so a result never depends on what is in it. */
+export class Candidates {
+  readonly #chain: Chain;
+  readonly #verifier: Verifier;
+  readonly #kept = new Map<Binary, Candidate>();
+  #keptBytes = 0;
+  /** How many transactions have gone to the verifier. */
+  verified = 0;
+
+  constructor(chain: Chain, verifier: Verifier) {
+    this.#chain = chain;
+    this.#verifier = verifier;
+  }
+
+  get size(): number {
+    return this.#kept.size;
+  }
+
+  open(received: Uint8Array): Candidate | Refusal {
+    const hash = sha256(received);
+    const kept = this.#kept.get(hash);
+    if (kept) return kept;
+    try {
+      const bytes = new Uint8Array(received);
+      const tx = decodeTransaction(bytes);
+      const gas = intrinsicGas(this.#chain.parameters.gas, tx, bytes.length);
+      checkSigners(this.#chain, tx.message);
+      checkGasAndFee(this.#chain, tx.message, gas);
+      payerOf(tx);
+      checkWitnessKeys(tx);
+      if (tx.kind === "private") checkPrivateMessage(tx.message);
+      return { hash, bytes, tx, intrinsicGas: gas, verdict: undefined };
+    } catch (error) {
+      return asRefusal(error);
+    }
+  }
+
+  verify(candidate: Candidate): Awaitable<Verdict> {
+    if (candidate.verdict) return candidate.verdict;
+    this.verified++;
+    const verdict = this.#verify(candidate);
+    candidate.verdict = verdict;
+    // A fault reaches whoever awaits the verdict, which may be later.
+    verdict.catch(() => {});
+    return verdict;
+  }
+
+  /** Only for what is in the mempool or in a block, so that a flood of bad transactions evicts nothing. */
+  keep(candidate: Candidate): void {
+    if (this.#kept.has(candidate.hash)) return;
+    this.#kept.set(candidate.hash, candidate);
+    this.#keptBytes += candidate.bytes.length;
+    if (this.#kept.size <= CANDIDATES_MAX && this.#keptBytes <= CANDIDATE_BYTES_MAX) return;
+    for (const oldest of this.#kept.values()) {
+      if (this.#kept.size <= CANDIDATES_MAX * 0.9 && this.#keptBytes <= CANDIDATE_BYTES_MAX * 0.9) break;
+      this.forget(oldest);
+    }
+  }
+
+  forget({ hash, bytes }: Candidate): void {
+    if (this.#kept.delete(hash)) this.#keptBytes -= bytes.length;
+  }
+
+  async #verify(candidate: Candidate): Promise<Verdict> {
+    const { tx, bytes, intrinsicGas } = candidate;
+    let verdict: Verdict;
+    if (!(await this.#verifier.checkWitnesses(messageHashOfEncoded(tx, bytes), tx.witnesses))) {
+      verdict = new Refusal("bad-signature", "A signature does not hold for this message.");
+    } else if (tx.kind === "private") {
+      verdict = (await this.#verifier.checkProofs(tx, bytes)) ?? { tx, intrinsicGas, bytes };
+    } else if (tx.kind === "deployment") {
+      verdict = {
+        tx,
+        intrinsicGas,
+        bytes,
+        deployed: await this.#verifier.checkBytecode(tx.message.bytecode),
+      };
+    } else {
+      verdict = { tx, intrinsicGas, bytes };
+    }
+    candidate.verdict = verdict;
+    return verdict;
+  }
+}
