@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { open, type RootDatabase } from "lmdb";
-import { NssaError } from "../protocol/errors.js";
+import { messageOf, NssaError } from "../protocol/errors.js";
 import { borrow, PinnedState, type Table, type Tables } from "./committed.js";
 import type { Writes } from "./overlay.js";
 import { type TreeUpdate, updateTree, type Write } from "./tree-update.js";
@@ -11,6 +11,9 @@ export const KEEP_HEIGHTS_MAX = 1000;
 // Address space, not disk or memory. LMDB enlarges it when the file outgrows it.
 const MAP_BYTES = 2 ** 33;
 const SPARE_READERS = 24;
+const WRITES_PER_NESTED_TRANSACTION = 1000;
+// lmdb's list of free pages also costs by the square of what it holds in memory.
+const FREE_LIST = { maxFreeSpaceToLoad: 2000, maxFreeSpaceToRetain: 4000 };
 const BINARY = { encoding: "binary", keyEncoding: "binary" } as const;
 
 type Side = "a" | "b";
@@ -26,12 +29,14 @@ interface Head {
  * restored into. One `head` record says which is which, so a restore takes effect in one transaction.
  */
 export class Disk {
+  readonly #directory: string;
   readonly #file: RootDatabase;
   readonly #meta: Table;
   readonly #sides: Record<Side, Tables>;
   #head: Head;
 
   constructor(directory: string, durable: boolean) {
+    this.#directory = directory;
     this.#file = open({
       path: join(directory, "state.mdb"),
       mapSize: MAP_BYTES,
@@ -39,6 +44,7 @@ export class Disk {
       // By default lmdb reports a commit before it has been flushed.
       overlappingSync: false,
       noSync: !durable,
+      ...FREE_LIST,
     });
     try {
       this.#meta = this.#table("meta");
@@ -89,10 +95,21 @@ export class Disk {
 
   /** Synchronous, because lmdb's asynchronous transactions keep their writes after a throw. */
   #transact(head: Head, change: () => void): void {
-    this.#file.transactionSync(() => {
-      change();
-      this.#meta.putSync(HEAD_KEY, Buffer.from(JSON.stringify(head)));
-    });
+    try {
+      this.#file.transactionSync(() => {
+        change();
+        this.#meta.putSync(HEAD_KEY, Buffer.from(JSON.stringify(head)));
+      });
+    } catch (cause) {
+      throw new NssaError(
+        "write-failed",
+        `The state in ${this.#directory} could not be written: ${messageOf(cause)}.`,
+        {
+          hint: "Check that the disk has room, then start the node again. No committed block is lost.",
+          cause,
+        },
+      );
+    }
     this.#head = head;
   }
 
@@ -128,11 +145,26 @@ function write(tables: Tables, { entries, records }: TreeUpdate): void {
   writeAll(tables.tree, records);
 }
 
+/**
+ * LMDB keeps a transaction's dirty pages in a sorted array, at a cost that grows with their square. Nested
+ * transactions keep that array short and are merged in one pass; key order stops them sharing pages.
+ */
 function writeAll(table: Table, writes: readonly Write[]): void {
-  for (const { key, value } of writes) {
-    if (value) table.putSync(key, value);
-    else table.removeSync(key);
-  }
+  const sorted = writes.toSorted(byKey);
+  for (let start = 0; start < sorted.length; start += WRITES_PER_NESTED_TRANSACTION)
+    table.transactionSync(() => {
+      for (const { key, value } of sorted.slice(start, start + WRITES_PER_NESTED_TRANSACTION)) {
+        if (value) table.putSync(key, value);
+        else table.removeSync(key);
+      }
+    });
+}
+
+/** Keys mostly differ in their first bytes, where a call to `Buffer.compare` costs more than a loop. */
+function byKey({ key: first }: Write, { key: second }: Write): number {
+  for (let index = 0; index < first.length && index < second.length; index++)
+    if (first[index] !== second[index]) return (first[index] ?? 0) - (second[index] ?? 0);
+  return first.length - second.length;
 }
 
 function clear({ entries, tree }: Tables): void {

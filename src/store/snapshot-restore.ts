@@ -14,13 +14,14 @@ interface Restore {
 /** Rebuilds the tree from a peer's snapshot beside the live state. Only the offered app hash is trusted. */
 export class Restorer {
   readonly #disk: Disk;
-  readonly #onRestored: () => void;
+  /** Called after each write: a state that stayed pinned would keep LMDB from reusing any page. */
+  readonly #repin: () => void;
   readonly #onError: (error: unknown) => void;
   #restore: Restore | undefined;
 
-  constructor(disk: Disk, onRestored: () => void, onError: (error: unknown) => void) {
+  constructor(disk: Disk, repin: () => void, onError: (error: unknown) => void) {
     this.#disk = disk;
-    this.#onRestored = onRestored;
+    this.#repin = repin;
     this.#onError = onError;
   }
 
@@ -46,6 +47,7 @@ export class Restorer {
     const entries = decodeChunk(chunk, restore.lastKey);
     if (!entries) return this.#reject(restore, `chunk ${index} is malformed`);
     const root = this.#disk.addToSpare(new Map(entries.map(([key, value]) => [toBinary(key), value])));
+    this.#repin();
     restore.lastKey = entries.at(-1)?.[0];
     if (++restore.nextChunk < restore.snapshot.chunks) return outcome("accept");
 
@@ -53,7 +55,7 @@ export class Restorer {
       return this.#reject(restore, "its contents do not hash to the trusted app hash");
     this.#disk.promoteSpare(restore.snapshot.height);
     this.#restore = undefined;
-    this.#onRestored();
+    this.#repin();
     return { ...outcome("accept"), restored: true };
   }
 
