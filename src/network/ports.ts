@@ -1,4 +1,4 @@
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 
@@ -47,12 +47,17 @@ export function formatAddress({ host, port }: Address): string {
 }
 
 /** Reads `host`, `host:port` or `[ipv6]:port`, with or without `tcp://`. */
-export function parseAddress(text: string, defaultPort?: number): Address {
+export function tryParseAddress(text: string, defaultPort?: number): Address | undefined {
   const bare = text.trim().replace(/^tcp:\/\//i, "");
   const match = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i.exec(bare);
   const host = match?.[1] ?? match?.[2] ?? (/^[\da-f]*:[\da-f]*:[\da-f:]*$/i.test(bare) ? bare : undefined);
   const port = match?.[3] === undefined ? defaultPort : Number(match[3]);
-  if (host && !/^\d+$/.test(host) && port && port <= 65_535) return { host, port };
+  return host && !/^\d+$/.test(host) && port && port <= 65_535 ? { host, port } : undefined;
+}
+
+export function parseAddress(text: string, defaultPort?: number): Address {
+  const address = tryParseAddress(text, defaultPort);
+  if (address) return address;
   throw new NssaError("bad-address", `${quote(text)} is not an address.`, {
     hint: `Write it as host:port${defaultPort ? ", or as a host alone" : ""}.`,
   });
@@ -82,4 +87,12 @@ export async function assertCanListen(address: Address, purpose: string, hint: s
     throw new NssaError("cannot-listen", message, { hint: "Give an address that this machine has." });
   }
   await new Promise((resolve) => server.close(resolve));
+}
+
+export function acceptsConnections(address: Address): Promise<boolean> {
+  const socket = connect({ ...dialable(address), timeout: 1000 });
+  return new Promise<boolean>((resolve) => {
+    socket.once("connect", () => resolve(true));
+    for (const event of ["error", "timeout"]) socket.once(event, () => resolve(false));
+  }).finally(() => socket.destroy());
 }

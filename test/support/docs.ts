@@ -9,11 +9,12 @@ import { tempDir } from "./temp.js";
 
 const LINKED = ["Makefile", "bin", "circuits", "docs", "examples", "genesis", "node_modules", "test"];
 
-/** The `sh` blocks of a page, each with the line that it starts on. */
+/** The `sh` blocks of a page, each with the line that it starts on and the `##` heading above it. */
 export function shellBlocks(page: string) {
   const text = readFileSync(packagePath(page), "utf8");
   return [...text.matchAll(/^( *)```sh\n([\s\S]*?)^\1```$/gm)].map((match) => ({
     line: text.slice(0, match.index).split("\n").length,
+    section: [...text.slice(0, match.index).matchAll(/^## (.+)$/gm)].at(-1)?.[1] ?? "",
     commands: match[2]!.replaceAll(new RegExp(`^${match[1]}`, "gm"), ""),
   }));
 }
@@ -48,7 +49,7 @@ type Options = {
   /** A running localnet for the page to find as ./localnet. It is left running. */
   localnet?: { cwd: string; basePort: number };
   /** Picks the blocks to run, for a page whose parts need different machines. */
-  only?: (commands: string) => boolean;
+  only?: (commands: string, section: string) => boolean;
   /** A command to run bash under, such as `["nsenter", "--net=…"]`. */
   under?: string[];
 };
@@ -60,7 +61,9 @@ type Options = {
 export async function runDocsPage(page: string, options: Options = {}) {
   const cwd = checkoutLike(options.localnet?.cwd ?? options.cwd);
   const basePort = options.localnet?.basePort ?? options.basePort ?? (await freeBasePort());
-  const blocks = shellBlocks(page).filter(({ commands }) => options.only?.(commands) ?? true);
+  const blocks = shellBlocks(page).filter(
+    ({ commands, section }) => options.only?.(commands, section) ?? true,
+  );
   if (blocks.length === 0) throw new Error(`${page} has no sh block to run.`);
 
   const scratch = tempDir();

@@ -1,0 +1,33 @@
+import { Command } from "commander";
+import { type Overrides, readAppSettings } from "../../network/home/settings.js";
+import { homeOrSoloChain } from "../../network/init.js";
+import { runApp } from "../../network/node/app.js";
+import { stopSignal } from "../../network/node/signals.js";
+import { assertNotRunning } from "../../network/running.js";
+import {
+  basePortOption,
+  homeOption,
+  logLevelOption,
+  loneNodePorts,
+  transportOption,
+} from "../network/options.js";
+import { terminalProgress } from "../output.js";
+
+export function command(): Command {
+  return new Command("abci")
+    .description("Run the app alone, for `nssa node` or a CometBFT of your own")
+    .addOption(homeOption())
+    .addOption(transportOption())
+    .addOption(logLevelOption())
+    .option("--metrics-listen <host[:port]>", "where the app serves /metrics")
+    .addOption(basePortOption())
+    .addHelpText(
+      "after",
+      "\nIf the home does not exist, it is made, with a one-validator chain and a funded wallet.",
+    )
+    .action(async (flags: Overrides & { home: string; basePort?: string }) => {
+      const home = await homeOrSoloChain(flags.home, loneNodePorts(flags.basePort), terminalProgress());
+      assertNotRunning(home.path, ["supervisor"]);
+      await runApp(home.path, readAppSettings(home.path, flags), { stop: stopSignal() });
+    });
+}

@@ -1,0 +1,34 @@
+import { Command } from "commander";
+import type { Overrides } from "../../network/home/settings.js";
+import { homeOrSoloChain } from "../../network/init.js";
+import { runConsensusAlone } from "../../network/node/consensus-alone.js";
+import { stopSignal } from "../../network/node/signals.js";
+import {
+  basePortOption,
+  homeOption,
+  loneNodePorts,
+  transportOption,
+  withReachOptions,
+} from "../network/options.js";
+import { terminalProgress } from "../output.js";
+
+export function command(): Command {
+  return withReachOptions(new Command("node").addOption(homeOption()))
+    .description("Run CometBFT alone, against `nssa abci`")
+    .addOption(transportOption())
+    .addOption(basePortOption())
+    .addHelpText(
+      "after",
+      "\nIf the home does not exist, it is made, with a one-validator chain and a funded wallet.",
+    )
+    .action(
+      async ({ home: folder, basePort, ...overrides }: Overrides & { home: string; basePort?: string }) => {
+        const progress = terminalProgress();
+        const home = await homeOrSoloChain(folder, loneNodePorts(basePort), progress);
+        const write = (line: string): void => void process.stdout.write(`${line}\n`);
+        await runConsensusAlone(home, { overrides, stop: stopSignal(), write, progress });
+        // A stop may have come while CometBFT was still being built.
+        process.stdout.write("", () => process.exit());
+      },
+    );
+}

@@ -1,0 +1,27 @@
+import { Command } from "commander";
+import { openHome } from "../../network/home/home.js";
+import type { Overrides } from "../../network/home/settings.js";
+import { logTo } from "../../network/node/log-file.js";
+import { stopSignal } from "../../network/node/signals.js";
+import { supervise } from "../../network/node/supervisor.js";
+import { homeOption, logLevelOption, transportOption, withReachOptions } from "../network/options.js";
+import { terminalProgress } from "../output.js";
+
+export function command(): Command {
+  return withReachOptions(new Command("start").addOption(homeOption()))
+    .description("Run a node: the app and CometBFT, restarted together if either ends")
+    .option("--metrics-listen <host[:port]>", "where the app serves /metrics")
+    .addOption(transportOption())
+    .addOption(logLevelOption())
+    .option("--log-file <file>", "log to this file, rotated by size, instead of stdout")
+    .action(async ({ home, logFile, ...overrides }: Overrides & { home: string; logFile?: string }) => {
+      await supervise(openHome(home), {
+        overrides,
+        stop: stopSignal(),
+        write: logFile ? logTo(logFile) : (line) => void process.stdout.write(`${line}\n`),
+        progress: terminalProgress(),
+      });
+      // A stop may have come while CometBFT was still being built.
+      process.stdout.write("", () => process.exit());
+    });
+}

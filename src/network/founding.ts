@@ -1,0 +1,63 @@
+import {
+  formatGenesis,
+  type GenesisConfig,
+  generateGenesis,
+  loadGenesisConfig,
+  readValidatorFile,
+} from "../genesis/index.js";
+import type { Progress } from "../system/progress.js";
+import {
+  assertCircuitsMatch,
+  checkKeyFiles,
+  checkVerifyingKeys,
+  installKeySet,
+  type KeySet,
+  localKeySet,
+  readKeySet,
+} from "../zk/keys/index.js";
+import { type Genesis, readGenesisText, writeGenesis } from "./home/genesis.js";
+import { type Home, handOverFile, keysFolder } from "./home/home.js";
+import type { FundedAccounts } from "./wallets.js";
+
+/** What a new chain is made from. */
+export interface ChainOptions {
+  readonly preset?: string | undefined;
+  /** The path of a genesis config. */
+  readonly config?: string | undefined;
+  readonly chainId?: string | undefined;
+  /** The folder of a key set, in place of this machine's local one. */
+  readonly keys?: string | undefined;
+}
+
+export interface ChainPlan {
+  readonly config: GenesisConfig;
+  readonly keySet: KeySet;
+}
+
+/** Does all that is slow, or that a mistake in the options can fail, before any home is written. */
+export async function planChain(options: ChainOptions, progress: Progress): Promise<ChainPlan> {
+  const overrides = options.chainId === undefined ? {} : { chain_id: options.chainId };
+  const config = loadGenesisConfig({ preset: options.preset, file: options.config, overrides });
+  if (options.keys === undefined) return { config, keySet: await localKeySet({ progress }) };
+  const keySet = readKeySet(options.keys);
+  assertCircuitsMatch(keySet.manifest);
+  await checkKeyFiles(keySet.manifest, keySet.directory);
+  await checkVerifyingKeys(keySet.manifest);
+  return { config, keySet };
+}
+
+/** Makes a genesis whose validators are these homes, and gives it and the proving keys to each. */
+export function foundChain(
+  { config, keySet }: ChainPlan,
+  homes: readonly Home[],
+  funded: FundedAccounts = {},
+): Genesis {
+  const validators = homes.map((home) => readValidatorFile(handOverFile(home.path)));
+  const document = generateGenesis(config, { keys: keySet.manifest, validators, ...funded });
+  const genesis = readGenesisText(formatGenesis(document), "The new genesis");
+  for (const home of homes) {
+    installKeySet(keySet, keysFolder(home.path));
+    writeGenesis(home.path, genesis);
+  }
+  return genesis;
+}

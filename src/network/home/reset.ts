@@ -1,0 +1,32 @@
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { NssaError } from "../../protocol/errors.js";
+import { clearSignerState, signerStateFile } from "../cometbft/identity.js";
+import { assertNotRunning } from "../running.js";
+import { appDataFolder, dataFolder, type Home } from "./home.js";
+import { readNodeSettings } from "./settings.js";
+
+/** `app` keeps the blocks, which CometBFT then replays. `chain` keeps the last vote that the node signed. */
+export type ResetScope = "app" | "chain" | "all";
+
+/** Wipes a node's data. Its keys, genesis and settings stay. */
+export function resetHome(home: Home, scope: ResetScope, { force = false } = {}): void {
+  assertNotRunning(home.path, ["supervisor", "app", "cometbft"]);
+  if (scope === "all" && !force && readNodeSettings(home.path).peers.length > 0) {
+    throw new NssaError(
+      "unsafe-reset",
+      `${home.path} has peers, and a validator that forgets its last vote can be slashed for signing twice.`,
+      {
+        hint: "Add --keep-signer-state to sync the same chain again, or --force if the whole network restarts.",
+      },
+    );
+  }
+  // The app goes first: CometBFT can replay into an app that is behind it, but not one that is ahead.
+  rmSync(appDataFolder(home.path), { recursive: true, force: true });
+  if (scope === "app") return;
+  const data = dataFolder(home.path);
+  for (const name of existsSync(data) ? readdirSync(data) : []) {
+    if (join(data, name) !== signerStateFile(home.path)) rmSync(join(data, name), { recursive: true });
+  }
+  if (scope === "all") clearSignerState(home.path);
+}

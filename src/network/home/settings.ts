@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { NssaError } from "../../protocol/errors.js";
+import { quote } from "../../protocol/text.js";
+import { readTomlFile } from "../../system/editable.js";
+import { cometbftConfigFile, type Transport } from "../cometbft/config.js";
+import { type Address, formatAddress, parseAddress } from "../ports.js";
+import { type AppConfig, address, readAppConfig } from "./app-config.js";
+
+/** How a node is reached. Each address is `host` or `host:port`. */
+export interface Reach {
+  /** For peers. The RPC listens on the same host, unless `rpcListen` is given. */
+  readonly listen?: string | undefined;
+  readonly rpcListen?: string | undefined;
+  /** Where other machines dial this node. */
+  readonly externalAddress?: string | undefined;
+}
+
+/** What one run changes of the settings in a home's files. */
+export interface Overrides extends Reach {
+  readonly transport?: Transport | undefined;
+  readonly logLevel?: AppConfig["log_level"] | undefined;
+  readonly metricsListen?: string | undefined;
+  readonly peers?: readonly string[] | undefined;
+  readonly stateSyncServers?: readonly string[] | undefined;
+}
+
+export interface Endpoints {
+  readonly p2p: Address;
+  readonly rpc: Address;
+  readonly externalAddress?: Address | undefined;
+}
+
+export interface NodeSettings extends Endpoints {
+  readonly app: AppConfig;
+  readonly peers: readonly string[];
+  readonly stateSyncServers?: readonly string[] | undefined;
+}
+
+/** The settings of CometBFT's that we need too, with its defaults. */
+const cometbftSchema = z.object({
+  rpc: z.object({ laddr: address.prefault("127.0.0.1:26657") }).prefault({}),
+  p2p: z
+    .object({
+      laddr: address.prefault("0.0.0.0:26656"),
+      external_address: z.literal("").or(address).default(""),
+      persistent_peers: z.string().default(""),
+    })
+    .prefault({}),
+});
+
+export function applyReach(current: Endpoints, { listen, rpcListen, externalAddress }: Reach): Endpoints {
+  const p2p = listen === undefined ? current.p2p : parseAddress(listen, current.p2p.port);
+  const rpcHost = listen === undefined ? current.rpc.host : p2p.host;
+  return {
+    p2p,
+    rpc:
+      rpcListen === undefined ? { ...current.rpc, host: rpcHost } : parseAddress(rpcListen, current.rpc.port),
+    externalAddress:
+      externalAddress === undefined ? current.externalAddress : parseAddress(externalAddress, p2p.port),
+  };
+}
+
+/** Reads `id@host:port` entries, each of which may be a list with commas. */
+export function parsePeers(lists: readonly string[]): string[] {
+  const entries = lists.flatMap((list) => list.split(/[,\s]+/)).filter(Boolean);
+  const peers = entries.map((entry) => {
+    const [, id, where] = /^(?:tcp:\/\/)?([\da-f]{40})@(.+:\d+)$/i.exec(entry) ?? [];
+    if (id && where) return `${id.toLowerCase()}@${formatAddress(parseAddress(where))}`;
+    throw new NssaError("bad-peer", `${quote(entry, 100)} is not a peer.`, {
+      hint: "Write it as node-id@host:port, like the `peer` in a home's validator.json.",
+    });
+  });
+  return [...new Set(peers)];
+}
+
+export function readAppSettings(home: string, overrides: Overrides = {}): AppConfig {
+  const { transport, logLevel, metricsListen } = overrides;
+  const app = readAppConfig(home);
+  return {
+    ...app,
+    log_level: logLevel ?? app.log_level,
+    abci: { ...app.abci, transport: transport ?? app.abci.transport },
+    metrics:
+      metricsListen === undefined
+        ? app.metrics
+        : { enabled: true, listen: parseAddress(metricsListen, app.metrics?.listen.port) },
+  };
+}
+
+export function readNodeSettings(home: string, overrides: Overrides = {}): NodeSettings {
+  const { rpc, p2p } = readTomlFile(cometbftConfigFile(home), cometbftSchema);
+  const stored = { p2p: p2p.laddr, rpc: rpc.laddr, externalAddress: p2p.external_address || undefined };
+  return {
+    ...applyReach(stored, overrides),
+    app: readAppSettings(home, overrides),
+    peers: parsePeers(overrides.peers ?? [p2p.persistent_peers]),
+    stateSyncServers: overrides.stateSyncServers,
+  };
+}

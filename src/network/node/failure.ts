@@ -1,0 +1,45 @@
+import { NssaError } from "../../protocol/errors.js";
+import { type Child, describeExit, type Exit } from "../child.js";
+
+/** What CometBFT says when it gives up, and what to do about it. */
+const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
+  [/address already in use/, "Stop the program that holds the port, or change it in config/config.toml."],
+  [
+    /app block height \(\d+\) is higher than core|StateBlockHeight .* > StoreBlockHeight/i,
+    "The app is ahead of CometBFT's blocks. `nssa reset --app-only` rebuilds the app from them.",
+  ],
+  [
+    /AppHash does not match|wrong Block\.Header\.AppHash/i,
+    "The app's data does not belong to these blocks. `nssa reset --app-only` rebuilds it from them.",
+  ],
+  [
+    /app block height \(\d+\) is too far below/i,
+    "The blocks that would rebuild the app were pruned or never fetched. Run `nssa reset --keep-signer-state` and sync again.",
+  ],
+  [/no space left on device/, "Free some disk space."],
+  [/priv_validator_state\.json/, "Restore the file. Without it, a validator could sign one height twice."],
+  [/config file|While parsing config/, "Correct config/config.toml."],
+];
+
+const LINES_QUOTED = 3;
+const LINE_LENGTH_MAX = 400;
+
+/** The lines that say why a process ended: Go's panics and final errors, else its last words. */
+function causeIn(lines: readonly string[]): string {
+  const fatal = lines.filter((line) => /^(panic:|fatal error:|ERROR:|Error:|FATAL ERROR)/.test(line));
+  const chosen =
+    fatal.length > 0 ? fatal : lines.filter((line) => /^(?![ID]\[|\{"level":"(info|debug))\S/.test(line));
+  return chosen
+    .slice(-LINES_QUOTED)
+    .map((line) => `\n  ${line.slice(0, LINE_LENGTH_MAX)}`)
+    .join("");
+}
+
+export function failureOf(name: "CometBFT" | "The app", child: Child, exit: Exit): NssaError {
+  const cause = exit.signal === "SIGKILL" ? "" : causeIn(child.lastLines);
+  return new NssaError(
+    name === "CometBFT" ? "cometbft-failed" : "app-failed",
+    `${name} ${describeExit(exit)}${cause ? `:${cause}` : "."}`,
+    { hint: KNOWN_CAUSES.find(([pattern]) => pattern.test(cause))?.[1] },
+  );
+}
