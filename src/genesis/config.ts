@@ -67,7 +67,8 @@ export interface GenesisConfig {
 }
 
 const validatorFields = {
-  name: fields.validatorName,
+  // Editors differ in how they compose accents, and a name should be found as it is typed.
+  name: fields.validatorName.transform((name) => name.normalize()),
   consensus_key: fields.consensusKey,
   operator: fields.publicId,
 };
@@ -77,7 +78,7 @@ const parameterGroups = Object.entries(mapParameters(({ min, max }) => wholeNumb
 const layerSchema = z
   .strictObject({
     version: formatVersion(CONFIG_VERSION),
-    preset: z.enum(PRESETS, { error: `must be ${PRESETS.join(" or ")}` }),
+    preset: fields.textField(PRESETS.join(" or "), tryPreset),
     chain_id: fields.chainId,
     genesis_time: fields.time,
     initial_height: wholeNumber(1n, fields.INITIAL_HEIGHT_MAX),
@@ -174,8 +175,12 @@ export function loadGenesisConfig({ preset: asked, file, overrides }: ConfigOpti
   };
 }
 
+function tryPreset(name: string): Preset | undefined {
+  return PRESETS.find((known) => known === name.trim().toLowerCase());
+}
+
 function presetNamed(name: string): Preset {
-  const preset = PRESETS.find((known) => known === name.trim().toLowerCase());
+  const preset = tryPreset(name);
   if (preset) return preset;
   throw new NssaError("unknown-preset", `There is no preset ${quote(name)}.`, {
     hint: `The presets are ${PRESETS.join(" and ")}.`,
