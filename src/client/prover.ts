@@ -16,7 +16,7 @@ export function localProver(query: Query): Prover {
         await Promise.all([
           query("keys", {}),
           import("../zk/keys/index.js"),
-          import(String("../zk/bundle/prove.js")),
+          import("../zk/bundle/prove.js"),
         ]);
       const manifest = parseKeyManifest(json);
       assertCircuitsMatch(manifest);

@@ -17,7 +17,7 @@ import { type ChainProgram, type ProgramReference, Programs } from "./programs.j
 import { appHashAt, type ProofOptions, type Proven, provenValue } from "./proven.js";
 import { type ChainFacts, chainFacts, type Query, type QueryOptions, queryOver } from "./queries.js";
 import { notReady, PAGE_SIZE_MAX, Rpc } from "./rpc.js";
-import type { NodeStatus, RawBlock, RawTransaction } from "./rpc-types.js";
+import type { NodeStatus, Page, RawBlock, RawTransaction } from "./rpc-types.js";
 import { matchesFilter } from "./search.js";
 import { httpTransport, isTransient, RpcError, type Transport } from "./transport.js";
 import { displayUrl, parseNodeUrl } from "./url.js";
@@ -181,6 +181,15 @@ export class Reader {
       if (number * size >= total || transactions.length === 0) break;
     }
     return this.#decodeAll([...found.values()].slice(0, limit));
+  }
+
+  /** One page of a search in CometBFT's own query language. Pages count from 1, and hold at most 100. */
+  async searchPage(
+    query: string,
+    page: Page,
+  ): Promise<{ total: number; transactions: DecodedTransaction[] }> {
+    const { total, transactions } = await this.rpc.search(query, page);
+    return { total, transactions: await this.#decodeAll(transactions) };
   }
 
   /**

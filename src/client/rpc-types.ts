@@ -70,3 +70,10 @@ export interface ConsensusValidator {
   readonly publicKey: Uint8Array;
   readonly power: bigint;
 }
+
+export interface Page {
+  readonly number: number;
+  readonly size: number;
+  /** `asc` is oldest first. */
+  readonly order: "asc" | "desc";
+}

@@ -7,6 +7,7 @@ import type {
   ChainEvent,
   ConsensusValidator,
   NodeStatus,
+  Page,
   QueryReply,
   RawBlock,
   RawResult,
@@ -71,10 +72,7 @@ export class Rpc {
     });
   }
 
-  search(
-    query: string,
-    page: { readonly number: number; readonly size: number; readonly order: "asc" | "desc" },
-  ): Promise<{ total: number; transactions: RawTransaction[] }> {
+  search(query: string, page: Page): Promise<{ total: number; transactions: RawTransaction[] }> {
     return this.#call(async (comet) => {
       const found = await comet.txSearch({
         query,

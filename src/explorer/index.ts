@@ -1,0 +1,1 @@
+export { type Explorer, type ExplorerOptions, startExplorer } from "./server.js";
