@@ -5,24 +5,27 @@ import { equalBytes, toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";
 import { APP_VERSION } from "../protocol/parameters.js";
+import { REFUSAL_CODES } from "../protocol/refusal.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
-import type { DevBlock, TxPlace } from "./block.js";
+import type { DevBlock } from "./block.js";
 import type { DevChain } from "./chain.js";
-import { matchesIndex, parseEventQuery } from "./event-query.js";
 import { RpcFailure } from "./failure.js";
 import type { Params } from "./params.js";
+import { pageOf, pageSize, searchBlocks, searchTransactions, wholeBlock } from "./search.js";
 import * as wire from "./wire.js";
 
 // CometBFT's own figures.
-const PAGE_SIZE_DEFAULT = 30;
-const PAGE_SIZE_MAX = 100;
 const HEADERS_MAX = 20n;
 const COMMIT_TIMEOUT_MS = 10_000;
+
+const MAKING_KEYS =
+  "The dev node is still making this machine's proving keys, which takes a few minutes, once. It says when they are ready.";
 
 export interface RpcContext {
   readonly chain: DevChain;
   readonly url: string;
   genesisDocument(): object;
+  isMakingKeys(): boolean;
 }
 
 export interface Method {
@@ -50,11 +53,7 @@ export const METHODS: ReadonlyMap<string, Method> = new Map(
     validators: method("height page per_page", validators),
 
     abci_info: method("", abciInfo),
-    abci_query: method("path data height prove", async ({ chain }, params) => {
-      const [path, data] = [params.text("path"), params.bytes("data", "hex")];
-      const request = { path, data, height: params.integer("height") ?? 0n, prove: params.flag("prove") };
-      return { response: wire.queryJson(await chain.query(request)) };
-    }),
+    abci_query: method("path data height prove", abciQuery),
 
     block: method("height", ({ chain }, params) => wholeBlock(chain, blockIn(params, chain))),
     block_by_hash: method("hash", ({ chain }, params) => {
@@ -100,10 +99,6 @@ export const METHODS: ReadonlyMap<string, Method> = new Map(
     broadcast_tx_commit: method("tx", broadcastAndWait),
   }),
 );
-
-export function wholeBlock(chain: DevChain, block: DevBlock): object {
-  return wire.blockJson(block, chain.blocks.get(block.height - 1n), chain.genesis.chainId);
-}
 
 function header(chain: DevChain, block: DevBlock): object {
   return wire.headerJson(block, chain.genesis.chainId);
@@ -157,6 +152,18 @@ async function abciInfo({ chain }: RpcContext): Promise<object> {
   return { response: { data: name, version, app_version: String(appVersion), ...last } };
 }
 
+async function abciQuery({ chain, isMakingKeys }: RpcContext, params: Params): Promise<object> {
+  const [path, data] = [params.text("path"), params.bytes("data", "hex")];
+  const result = await chain.query({
+    path,
+    data,
+    height: params.integer("height") ?? 0n,
+    prove: params.flag("prove"),
+  });
+  const isTooEarly = result.code === REFUSAL_CODES["privacy-disabled"] && isMakingKeys();
+  return { response: wire.queryJson(isTooEarly ? { ...result, log: MAKING_KEYS } : result) };
+}
+
 function genesisChunk(context: RpcContext, params: Params): object {
   const chunk = params.integer("chunk") ?? 0n;
   if (chunk !== 0n) throw new RpcFailure(`there are 1 chunks, ${chunk} is invalid`);
@@ -190,59 +197,6 @@ function blockchain({ chain }: RpcContext, params: Params): object {
     if (block) metas.push(wire.blockMetaJson(block, chain.genesis.chainId));
   }
   return { last_height: String(chain.latest.height), block_metas: metas };
-}
-
-export function txAttributes({ block, index }: TxPlace): Record<string, string> {
-  return {
-    "tx.hash": wire.upperHex(transactionHash(at(block.txs, index))),
-    "tx.height": String(block.height),
-  };
-}
-
-function searchTransactions({ chain }: RpcContext, params: Params): object {
-  const conditions = parseEventQuery(params.text("query"));
-  const found: [bigint, number][] = [];
-  for (const place of chain.blocks.transactions()) {
-    const events = place.block.results[place.index]?.events ?? [];
-    if (matchesIndex(conditions, events, txAttributes(place))) found.push([place.block.height, place.index]);
-  }
-  const txs = pageOf(ordered(found, params, "asc"), params).map(([height, index]) =>
-    wire.transactionJson({ block: chain.blocks.at(height), index }, params.flag("prove")),
-  );
-  return { txs, total_count: String(found.length) };
-}
-
-function searchBlocks({ chain }: RpcContext, params: Params): object {
-  const conditions = parseEventQuery(params.text("query"));
-  const found: bigint[] = [];
-  for (const { height, events } of chain.blocks.all()) {
-    if (matchesIndex(conditions, events, { "block.height": String(height) })) found.push(height);
-  }
-  const page = pageOf(ordered(found, params, "desc"), params);
-  return {
-    blocks: page.map((height) => wholeBlock(chain, chain.blocks.at(height))),
-    total_count: String(found.length),
-  };
-}
-
-function ordered<T>(oldestFirst: readonly T[], params: Params, fallback: "asc" | "desc"): readonly T[] {
-  const order = params.text("order_by") || fallback;
-  if (order === "asc") return oldestFirst;
-  if (order === "desc") return oldestFirst.toReversed();
-  throw new RpcFailure("expected order_by to be either `asc` or `desc` or empty");
-}
-
-function pageSize(asked: bigint | undefined): number {
-  return asked === undefined || asked < 1n ? PAGE_SIZE_DEFAULT : Math.min(Number(asked), PAGE_SIZE_MAX);
-}
-
-function pageOf<T>(items: readonly T[], params: Params): T[] {
-  const size = pageSize(params.integer("per_page"));
-  const pages = Math.max(1, Math.ceil(items.length / size));
-  const page = Number(params.integer("page") ?? 1);
-  if (page < 1 || page > pages)
-    throw new RpcFailure(`page should be within [1, ${pages}] range, given ${page}`);
-  return items.slice((page - 1) * size, page * size);
 }
 
 function mempoolTotals({ pending }: DevChain): object {

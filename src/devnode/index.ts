@@ -1,0 +1,1 @@
+export { type Devnode, type DevnodeOptions, type Privacy, startDevnode } from "./devnode.js";
