@@ -2,9 +2,7 @@
 import { join } from "node:path";
 import { z } from "zod";
 import { readWalletFile, withFileLock, writeWalletFile } from "./files.js";
-
-export const WAIT_SECONDS_DEFAULT = 60;
-export const WAIT_SECONDS_MAX = 86_400;
+import { WAIT_SECONDS_MAX } from "./limits.js";
 
 const configSchema = z.strictObject({
   url: z.string().optional(),

@@ -1,3 +1,4 @@
+import { formatAddress } from "../protocol/address.js";
 import { invariant } from "../protocol/errors.js";
 import type { Field } from "../protocol/field.js";
 import type { AccountId, Visibility } from "../protocol/ids.js";
@@ -13,7 +14,7 @@ import {
 } from "./keyring.js";
 import { KeyringFile } from "./keyring-file.js";
 import { parseMnemonic } from "./keys.js";
-import { formatAddress, mainAccountOf } from "./viewing.js";
+import { mainAccountOf } from "./viewing.js";
 
 export interface WalletHomeRequest {
   /** The node that the wallet's commands reach by default. */

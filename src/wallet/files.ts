@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { z } from "zod";
 import { messageOf, NssaError } from "../protocol/errors.js";
+import { decodeText } from "../system/editable.js";
 import { SECRET_MODE, writeFileAtomic } from "../system/files.js";
 import { withLock } from "../system/lock.js";
 
@@ -46,13 +47,10 @@ export function parseContents<T>(path: string, schema: z.ZodType<T>, contents: u
 
 function readText(path: string): string | undefined {
   try {
-    const bytes = readFileSync(path);
-    // The decoder drops a byte-order mark. Windows editors and shells add one, and may write UTF-16.
-    const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
-    return new TextDecoder(encoding).decode(bytes);
+    return decodeText(readFileSync(path), path);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
-    throw unusable(path, error);
+    throw error instanceof NssaError ? error : unusable(path, error);
   }
 }
 

@@ -1,2 +1,11 @@
+export { formatAddress } from "../protocol/address.js";
+export type { AccountView, DescribedAccount, TokenBalance } from "./account-view.js";
+export { parseAmount } from "./amounts.js";
 export { createWalletHome, type WalletHome, type WalletHomeRequest } from "./create.js";
-export { formatAddress, parseAddress } from "./viewing.js";
+export type { HistoryEntry } from "./history.js";
+export * as lookups from "./lookups.js";
+export type { Amount, Operation } from "./operation.js";
+export * as operations from "./operations/index.js";
+export type { Receipt, SubmitOptions } from "./submit.js";
+export { parseAddress } from "./viewing.js";
+export { type OwnAccount, type ReadOptions, Wallet, type WalletOptions } from "./wallet.js";

@@ -75,7 +75,7 @@ export function labelOf({ labels }: Keyring, target: string): string | undefined
 }
 
 /** Labels that differ only by case would be a way to pay the wrong account, so they count as one. */
-export function findLabel({ labels }: Keyring, name: string): Label | undefined {
+export function findLabel({ labels }: Pick<Keyring, "labels">, name: string): Label | undefined {
   const wanted = name.trim().normalize("NFC").toLowerCase();
   return labels.find((label) => label.name.toLowerCase() === wanted);
 }
@@ -84,7 +84,8 @@ export function findLabel({ labels }: Keyring, name: string): Label | undefined 
 export function setLabel(keyring: Keyring, text: string, target: string): string {
   const name = text.trim().normalize("NFC");
   const isWellFormed = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._@-]*$/u.test(name) && name.length <= LABEL_LENGTH_MAX;
-  if (!isWellFormed || tryParseId(name) || looksLikeAddress(name)) {
+  // `call --account` gives these two a meaning of their own.
+  if (!isWellFormed || tryParseId(name) || looksLikeAddress(name) || /^(private-)?pda$/i.test(name)) {
     throw new NssaError("bad-label", `${quote(text)} cannot be a label.`, {
       hint: `Use up to ${LABEL_LENGTH_MAX} letters, digits, spaces and . _ @ -, starting with a letter or digit.`,
     });

@@ -1,9 +1,10 @@
-// Private addresses and viewing keys as text: Bech32m, whose checksum catches a slip in copying.
+// Reads private addresses and viewing keys as people paste them.
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { base58, bech32m } from "@scure/base";
-import { concatBytes, fromHex, fromLittleEndian, pad, sha256, wordAt } from "../protocol/bytes.js";
+import { base58 } from "@scure/base";
+import { decodeKeys, encodeKeys, tryParseAddress } from "../protocol/address.js";
+import { fromHex, fromLittleEndian, pad, sha256, wordAt } from "../protocol/bytes.js";
 import { NssaError } from "../protocol/errors.js";
-import { FIELD_ORDER, type Field, fieldToBytes } from "../protocol/field.js";
+import { FIELD_ORDER, type Field } from "../protocol/field.js";
 import type { AccountId } from "../protocol/ids.js";
 import { isViewingPublicKey } from "../protocol/output.js";
 import { type PrivateAddress, privateAccountId } from "../protocol/private-account.js";
@@ -15,9 +16,8 @@ export interface ViewingKey {
   readonly vsk: Uint8Array;
 }
 
-const ADDRESS_PREFIX = "nssa";
 const VIEWING_KEY_PREFIX = "nssaview";
-const TEXT_LENGTH_MAX = 128;
+
 const MAIN_IDENTIFIER_PREFIX = pad("/nssa-chain/v1/MainIdentifier/");
 
 /**
@@ -29,12 +29,8 @@ export function mainAccountOf({ npk, vsk }: ViewingKey): { id: AccountId; identi
   return { id: privateAccountId(npk, { identifier }), identifier };
 }
 
-export function formatAddress({ npk, vpk }: PrivateAddress): string {
-  return encode(ADDRESS_PREFIX, npk, vpk);
-}
-
 export function formatViewingKey({ npk, vsk }: ViewingKey): string {
-  return encode(VIEWING_KEY_PREFIX, npk, vsk);
+  return encodeKeys(VIEWING_KEY_PREFIX, npk, vsk);
 }
 
 /** True for a mistyped address too, so that it is refused as an address and not as an unknown label. */
@@ -49,15 +45,15 @@ export function parseAddress(text: string): PrivateAddress {
       hint: "An address starts with nssa1. `nssa wallet account list` shows it.",
     });
   }
-  const parts = decode(ADDRESS_PREFIX, text);
-  if (parts && isViewingPublicKey(parts.key)) return { npk: parts.npk, vpk: parts.key };
+  const address = tryParseAddress(text);
+  if (address) return address;
   throw new NssaError("bad-address", `The address ${quote(text.trim(), 24)} fails its checksum.`, {
     hint: "A character is wrong or missing. Copy all of it again.",
   });
 }
 
 export function parseViewingKey(text: string): ViewingKey {
-  const parts = decode(VIEWING_KEY_PREFIX, text);
+  const parts = decodeKeys(VIEWING_KEY_PREFIX, text);
   if (parts && secp256k1.utils.isValidSecretKey(parts.key)) return { npk: parts.npk, vsk: parts.key };
   throw new NssaError("bad-viewing-key", "That is not a whole viewing key.", {
     hint: "Copy all of what `nssa wallet export-viewing-key` prints. It starts with nssaview1.",
@@ -85,16 +81,4 @@ function keyBytes(text: string): Uint8Array | undefined {
   } catch {
     return undefined;
   }
-}
-
-function encode(prefix: string, npk: Field, key: Uint8Array): string {
-  return bech32m.encode(prefix, bech32m.toWords(concatBytes(fieldToBytes(npk), key)), TEXT_LENGTH_MAX);
-}
-
-function decode(prefix: string, text: string): { npk: Field; key: Uint8Array } | undefined {
-  const decoded = bech32m.decodeUnsafe(withoutSpaces(text).toLowerCase(), TEXT_LENGTH_MAX);
-  const bytes = decoded && decoded.prefix === prefix ? bech32m.fromWordsUnsafe(decoded.words) : undefined;
-  if (!bytes) return undefined;
-  const npk = fromLittleEndian(bytes.subarray(0, 32));
-  return npk < FIELD_ORDER ? { npk, key: bytes.slice(32) } : undefined;
 }

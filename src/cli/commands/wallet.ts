@@ -1,0 +1,66 @@
+import { Command, type CommanderError } from "commander";
+import { addAccountCommands } from "../wallet/account.js";
+import { addAmmCommands } from "../wallet/amm.js";
+import { addAtaCommands } from "../wallet/ata.js";
+import { addChainCommands } from "../wallet/chain-info.js";
+import { flag, usageError } from "../wallet/flags.js";
+import { addConfigCommands, addKeyCommands } from "../wallet/keys.js";
+import { addAuthTransferCommands, addPinataCommands, addVaultCommands } from "../wallet/native.js";
+import { addProgramCommands } from "../wallet/program.js";
+import { addStakingCommands } from "../wallet/staking.js";
+import { addTokenCommands } from "../wallet/token.js";
+
+const HELP = `
+An account is given by its label or its id, and a private recipient by its address too. One private
+account makes a transaction private. In a folder with a localnet, the defaults reach it.
+
+Examples:
+  nssa wallet account list
+  nssa wallet account new private --label savings
+  nssa wallet auth-transfer send --from alice --to savings --amount 100
+  nssa wallet token send --help`;
+
+export function command(): Command {
+  const wallet = new Command("wallet")
+    .description("Keep keys, read accounts and send transactions, in public or in private")
+    .addOption(flag("--url <url>", "the node's RPC address (or NSSA_URL)"))
+    .addOption(flag("--home <folder>", "the wallet's folder (or NSSA_WALLET_HOME_DIR)"))
+    .addOption(
+      flag("--password-file <file>", "holds an encrypted wallet's password (or NSSA_WALLET_PASSWORD)"),
+    )
+    .option("--json", "print one JSON value")
+    .option("-v, --verbose", "say which wallet and node are used, and where an error came from")
+    .addHelpText("after", HELP)
+    // Subcommands copy these three when they are made.
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: () => {} })
+    .exitOverride(raiseMisuse)
+    .on("option:verbose", () => {
+      process.env.NSSA_DEBUG = "1";
+    });
+  const groups = [
+    addAccountCommands,
+    addAuthTransferCommands,
+    addTokenCommands,
+    addAmmCommands,
+    addAtaCommands,
+    addVaultCommands,
+    addPinataCommands,
+    addProgramCommands,
+    addStakingCommands,
+    addChainCommands,
+    addConfigCommands,
+    addKeyCommands,
+  ];
+  for (const addCommands of groups) addCommands(wallet);
+  return wallet;
+}
+
+/** So that a misused command fails like any other: with a code, a hint and, if asked, JSON. */
+function raiseMisuse({ code, message }: CommanderError): void {
+  if (code.startsWith("commander.help")) return;
+  const sentence = message
+    .replace(/^error: (.)/, (_, first: string) => first.toUpperCase())
+    .replace(/([^.)])$/, "$1.");
+  throw usageError(sentence, "Add --help to the command to see its flags and an example.");
+}

@@ -1,0 +1,202 @@
+import type { Command } from "commander";
+import { formatHash } from "../../client/outcome.js";
+import { equalBytes, toHex } from "../../protocol/bytes.js";
+import { formatAccountId, formatId } from "../../protocol/ids.js";
+import { accountToJson, fieldToJson } from "../../protocol/queries.js";
+import { quote } from "../../protocol/text.js";
+import { valuesToJson } from "../../vm/values.js";
+import type { AccountView, DescribedAccount, TokenBalance } from "../../wallet/account-view.js";
+import type { HistoryEntry } from "../../wallet/history.js";
+import type { OwnAccount, Wallet } from "../../wallet/wallet.js";
+import { printTable } from "../output.js";
+import { say, show } from "./session.js";
+
+type Json = Record<string, unknown>;
+
+export function ownAccountJson({ id, visibility, label, address, isViewOnly }: OwnAccount): Json {
+  return {
+    account_id: formatAccountId(id, visibility),
+    label: label ?? null,
+    ...(address && {
+      npk: fieldToJson(address.npk),
+      vpk: toHex(address.vpk),
+      address: address.text,
+      is_view_only: isViewOnly,
+    }),
+  };
+}
+
+export function showOwnAccount(command: Command, account: OwnAccount): void {
+  const json = ownAccountJson(account);
+  const rows = Object.entries(json).flatMap(([name, value]) =>
+    typeof value === "string" ? [[name, value]] : [],
+  );
+  show(command, json, () => printTable(rows));
+}
+
+/** `data` is decoded when the owner's description allows it, raw when not, and null when there is none. */
+function describedJson({
+  id,
+  visibility,
+  account,
+  programName,
+  layout,
+  values,
+  pda,
+}: DescribedAccount): Json & { data: Json | null } {
+  const { data: raw, ...fields } = accountToJson(account);
+  const isEmpty = raw.words.length === 0 && raw.blob === "";
+  return {
+    account_id: formatAccountId(id, visibility),
+    ...fields,
+    program: programName ?? null,
+    data_type: layout?.name ?? null,
+    data: layout && values ? valuesToJson(layout.fields, values) : isEmpty ? null : raw,
+    raw_data: raw,
+    ...(pda && { pda: { program_id: formatId(pda.program), seed: toHex(pda.seed) } }),
+  };
+}
+
+const tokenJson = ({ asset, amount, name }: TokenBalance): Json => ({
+  definition_id: formatId(asset.token),
+  name: name ?? null,
+  kind: asset.kind,
+  balance: amount,
+});
+
+function tokenText({ asset, amount, name }: TokenBalance): string {
+  const kind = asset.kind === "fungible" ? "" : ` ${asset.kind}`;
+  return `${amount}${kind} of ${name === undefined ? "" : `${quote(name)} `}${formatId(asset.token)}`;
+}
+
+function viewJson(view: AccountView): Json & { data: Json | null } {
+  const { shown, tokens, accounts } = view;
+  const json = describedJson(shown);
+  const token = shown.layout?.name === "FungibleHolding" ? shown.values?.definition_id : undefined;
+  const sum = tokens.find(({ asset }) => token instanceof Uint8Array && equalBytes(asset.token, token));
+  return {
+    ...json,
+    account_id: formatAccountId(view.id, view.visibility),
+    balance: view.balance,
+    // A private label reads as one account, so a holding in it shows the label's whole balance of that token.
+    data: sum ? { ...json.data, balance: sum.amount } : json.data,
+    label: view.label ?? null,
+    tokens: tokens.map(tokenJson),
+    ...(accounts && {
+      address: view.address,
+      is_view_only: view.isViewOnly,
+      accounts: accounts.map(describedJson),
+    }),
+    ...(view.syncedHeight !== undefined && { synced_height: view.syncedHeight }),
+  };
+}
+
+function dataRows(account: DescribedAccount, indent: string): string[][] {
+  const { data } = describedJson(account);
+  const fields = Object.entries(data ?? {}).map(([name, value]) => [
+    `${indent}  ${name}`,
+    String(value ?? "none"),
+  ]);
+  return data
+    ? [[`${indent}data`, account.layout?.name ?? "in none of its owner's known layouts"], ...fields]
+    : [];
+}
+
+function ownerText({ account, programName }: DescribedAccount): string {
+  const owner = accountToJson(account).program_owner;
+  if (owner === null) return "none: the account has not been used";
+  return programName === undefined ? owner : `${programName} (${owner})`;
+}
+
+export function showAccount(command: Command, view: AccountView): void {
+  const { shown, accounts } = view;
+  show(command, viewJson(view), () =>
+    printTable([
+      [
+        "account",
+        `${formatAccountId(view.id, view.visibility)}${view.label ? ` (${view.label})` : ""}${view.isViewOnly ? ", view only" : ""}`,
+      ],
+      ...(view.address ? [["address", view.address]] : [["owner", ownerText(shown)]]),
+      ["balance", String(view.balance)],
+      ...view.tokens.map((token) => ["token", tokenText(token)]),
+      ...(accounts ? [] : [["nonce", String(shown.account.nonce)], ...dataRows(shown, "")]),
+      ...(view.syncedHeight === undefined ? [] : [["synced to", `block ${view.syncedHeight}`]]),
+      ...(accounts ?? []).flatMap((account) => [
+        [
+          account.pda ? "holds a PDA" : "holds",
+          `${formatAccountId(account.id, "private")}, of ${account.programName ?? ownerText(account)}, balance ${account.account.balance}`,
+        ],
+        ...dataRows(account, "  "),
+      ]),
+    ]),
+  );
+}
+
+export function showAccountList(command: Command, wallet: Wallet, views: readonly AccountView[]): void {
+  const own = wallet.accounts.map((account) => ({
+    account,
+    view: views.find(({ id }) => equalBytes(id, account.id)),
+  }));
+  const json = own.map(({ account, view }) => ({
+    ...ownAccountJson(account),
+    balance: view?.balance ?? null,
+    tokens: view?.tokens.map(tokenJson) ?? null,
+  }));
+  const ids = own.map(({ account }) => formatAccountId(account.id, account.visibility));
+  const others = wallet.labels.filter(({ target }) => !ids.includes(target));
+  show(command, json, () => {
+    if (own.length === 0)
+      say("The wallet has no account yet. Make one with `nssa wallet account new public`.");
+    const rows = own.flatMap(({ account, view }, index) => {
+      const { layout, values } = view?.shown ?? {};
+      const isHolding = layout === undefined || view?.tokens.length;
+      const notes = [
+        ...(view?.tokens.map(tokenText) ?? []),
+        ...(isHolding
+          ? []
+          : [`${layout.name}${typeof values?.name === "string" ? ` ${quote(values.name)}` : ""}`]),
+        ...(account.isViewOnly ? ["view only"] : []),
+      ];
+      return [
+        [account.label ?? "-", ids[index] ?? "", String(view?.balance ?? "?"), notes[0] ?? ""],
+        ...notes.slice(1).map((note) => ["", "", "", note]),
+      ];
+    });
+    if (own.length > 0) printTable([["LABEL", "ACCOUNT", "BALANCE", "ALSO"], ...rows]);
+    const addresses = own.flatMap(({ account: { label, address } }, index) =>
+      address ? [[label ?? ids[index] ?? "", address.text]] : [],
+    );
+    for (const [heading, table] of [
+      ["Addresses to give to payers:", addresses],
+      ["Other labels:", others.map(({ name, target }) => [name, target])],
+    ] as const) {
+      if (table.length > 0) console.log(`\n${heading}`);
+      printTable(table);
+    }
+  });
+}
+
+export function showHistory(command: Command, entries: readonly HistoryEntry[]): void {
+  const json = entries.map(({ hash, height, status, summary, problem, changes }) => ({
+    hash: hash ? formatHash(hash) : null,
+    height: height ?? null,
+    status,
+    summary,
+    problem: problem ?? null,
+    changes: changes.map(({ account, token, amount }) => ({
+      account_id: formatAccountId(account, "private"),
+      definition_id: token ? formatId(token) : null,
+      amount,
+    })),
+  }));
+  show(command, json, () => {
+    if (json.length === 0) return say("No transactions yet.");
+    const rows = json.map(({ hash, height, status, summary, problem }) => [
+      String(height ?? "-"),
+      status,
+      hash ?? "genesis",
+      problem ? `${summary}: ${problem}` : summary,
+    ]);
+    printTable([["BLOCK", "STATUS", "TRANSACTION", "WHAT"], ...rows]);
+  });
+}

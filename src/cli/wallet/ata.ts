@@ -1,0 +1,106 @@
+import type { Command, Option } from "commander";
+import { at } from "../../protocol/errors.js";
+import { formatAccountId, formatId } from "../../protocol/ids.js";
+import type { AssociatedAccount } from "../../wallet/lookups.js";
+import type { Amount } from "../../wallet/operation.js";
+import type { Wallet } from "../../wallet/wallet.js";
+import { printTable } from "../output.js";
+import { type RecipientFlags, recipientFlags, recipientOf, repeated, required, subcommand } from "./flags.js";
+import { amountFlag } from "./native.js";
+import { openWallet, say, show } from "./session.js";
+import { sends } from "./transaction.js";
+
+interface AtaFlags {
+  readonly owner: string;
+  readonly tokenDefinition: string;
+}
+
+const ownerFlag = (alias = ""): Option =>
+  required(`${alias}--owner <account>`, "a public account or a private label");
+const tokenFlag = (): Option => required("--token-definition <account>", "the token's definition");
+
+async function find(wallet: Wallet, owner: string, tokens: readonly string[]): Promise<AssociatedAccount[]> {
+  return wallet.lookUp((await import("../../wallet/lookups.js")).associatedAccounts(owner, tokens));
+}
+
+const toJson = ({ id, token, tokenName, balance }: AssociatedAccount): Record<string, string | null> => ({
+  account_id: formatAccountId(id),
+  definition_id: formatId(token),
+  name: tokenName ?? null,
+  balance: balance?.toString() ?? null,
+});
+
+export function addAtaCommands(wallet: Command): void {
+  const group = wallet
+    .command("ata")
+    .description("Use associated token accounts, whose ids follow from an owner and a token");
+
+  subcommand(
+    group,
+    "address",
+    "Print the id of an owner's associated account for a token",
+    [ownerFlag(), tokenFlag()],
+    ["ata address --owner bob --token-definition Gold"],
+  ).action(async ({ owner, tokenDefinition }: AtaFlags, command: Command) => {
+    const account = at(await find(await openWallet(command), owner, [tokenDefinition]), 0);
+    show(command, toJson(account), () => say(formatAccountId(account.id)));
+  });
+  sends<AtaFlags>(
+    subcommand(
+      group,
+      "create",
+      "Open an associated account, your own or anyone's",
+      [ownerFlag(), tokenFlag()],
+      ["ata create --owner bob --token-definition Gold"],
+    ),
+    async ({ operations, flags: { owner, tokenDefinition }, wallet, extras }) => {
+      extras.account_id = formatAccountId(at(await find(wallet, owner, [tokenDefinition]), 0).id);
+      return operations.createAta({ owner, token: tokenDefinition });
+    },
+  );
+  sends<AtaFlags & RecipientFlags & { amount: Amount }>(
+    subcommand(
+      group,
+      "send",
+      "Send tokens from an associated account. An account of native tokens is paid in its own",
+      [ownerFlag("--from, "), tokenFlag(), ...recipientFlags(), amountFlag()],
+      ["ata send --owner bob --token-definition Gold --to carol --amount 5"],
+    ),
+    async ({ operations, flags }) =>
+      operations.sendFromAta({ ...flags, token: flags.tokenDefinition, to: await recipientOf(flags) }),
+  );
+  sends<AtaFlags & { amount: Amount }>(
+    subcommand(
+      group,
+      "burn",
+      "Destroy tokens in an associated account",
+      [ownerFlag("--holder, "), tokenFlag(), amountFlag()],
+      ["ata burn --owner bob --token-definition Gold --amount 5"],
+    ),
+    ({ operations, flags }) => operations.burnFromAta({ ...flags, token: flags.tokenDefinition }),
+  );
+  subcommand(
+    group,
+    "list",
+    "List an owner's associated accounts",
+    [ownerFlag(), repeated("--token-definition <account>", "only for this token")],
+    ["ata list --owner bob"],
+  ).action(
+    async (
+      { owner, tokenDefinition = [] }: { owner: string; tokenDefinition?: string[] },
+      command: Command,
+    ) => {
+      const accounts = (await find(await openWallet(command), owner, tokenDefinition)).map(toJson);
+      show(command, accounts, () => {
+        if (accounts.length === 0)
+          return say(
+            "None was found. Give --token-definition to look for a token that the wallet has not met.",
+          );
+        const rows = accounts.map(({ account_id, definition_id, name, balance }) =>
+          [account_id, balance ?? "not created", definition_id, name].map((cell) => cell ?? ""),
+        );
+        printTable([["ACCOUNT", "BALANCE", "TOKEN", "NAME"], ...rows]);
+      });
+    },
+  );
+}

@@ -1,0 +1,135 @@
+import type { Command } from "commander";
+import {
+  assertCommitted,
+  outcomeToJson,
+  type Preview,
+  type PreviewJson,
+  previewToJson,
+} from "../../client/index.js";
+import { formatHash } from "../../client/outcome.js";
+import { toHex } from "../../protocol/bytes.js";
+import { NssaError } from "../../protocol/errors.js";
+import { formatAccountId } from "../../protocol/ids.js";
+import type { Operation } from "../../wallet/operation.js";
+import type { Wallet } from "../../wallet/wallet.js";
+import { printError, printJson, printTable, terminalProgress } from "../output.js";
+import { say, show, wantsJson } from "./session.js";
+import type { TransactionFlags } from "./transaction.js";
+
+interface Job {
+  readonly command: Command;
+  readonly wallet: Wallet;
+  readonly operation: Operation;
+  readonly flags: TransactionFlags;
+  readonly extras: Readonly<Record<string, string>>;
+}
+
+export async function submit({ command, wallet, operation, flags, extras }: Job): Promise<void> {
+  const { summary, outcome, preview } = await wallet.submit(operation, flags);
+  const accounts = rolesOf(preview);
+  const json = { ...outcomeToJson(outcome), ...(preview && { fee: preview.fee, accounts }), ...extras };
+  try {
+    if (flags.wait || outcome.status !== "pending") assertCommitted(outcome);
+  } catch (cause) {
+    if (!(cause instanceof NssaError)) throw cause;
+    const retry =
+      "It may still run. Run this same command again: it follows up this transaction, and never pays twice.";
+    const hint =
+      outcome.status === "pending" ? retry : (cause.hint ?? "Add --dry-run to see what it would do now.");
+    if (wantsJson(command)) printJson({ ...json, error: { code: cause.code, message: cause.message, hint } });
+    printError(new NssaError(cause.code, cause.message, { hint }), { json: false, verbose: false });
+    process.exitCode = 1;
+    return;
+  }
+  show(command, json, () => {
+    say(
+      `${outcome.status === "committed" ? `Committed in block ${outcome.height}` : "Sent, and not yet in a block"}: ${summary}`,
+    );
+    printTable([
+      ["  transaction", formatHash(outcome.hash)],
+      ...(preview?.fee ? [["  fee", String(preview.fee)]] : []),
+      ...Object.entries({ ...accounts, ...extras }).map(([role, id]) => [`  ${role}`, withLabel(wallet, id)]),
+    ]);
+  });
+}
+
+export async function dryRun({ command, wallet, operation, flags, extras }: Job): Promise<void> {
+  const draft = await wallet.draft(operation, flags);
+  const preview = previewToJson(draft.preview);
+  if (!wantsJson(command)) return printPreview(wallet, preview);
+  // Only the bytes need a proof, so a person is spared the wait.
+  const { hash, bytes } = await draft.sign({ progress: terminalProgress() });
+  const accounts = rolesOf(draft.preview);
+  printJson({
+    status: "dry-run",
+    hash: formatHash(hash),
+    height: null,
+    tx: toHex(bytes),
+    ...preview,
+    accounts,
+    ...extras,
+  });
+}
+
+/** The first call's accounts, by the names that its instruction gives them. */
+function rolesOf(preview: Preview | undefined): Record<string, string> {
+  const accounts = preview?.calls[0]?.accounts ?? [];
+  return Object.fromEntries(
+    accounts.map(({ name, id, visibility }) => [name, formatAccountId(id, visibility)]),
+  );
+}
+
+function withLabel({ labels }: Wallet, id: string): string {
+  const label = labels.find(({ target }) => target === id);
+  return label ? `${id} (${label.name})` : id;
+}
+
+function printPreview(wallet: Wallet, preview: PreviewJson): void {
+  say(`Dry run of a ${preview.kind} transaction. Nothing was sent.`);
+  if (preview.calls.length > 0) say("Calls:");
+  for (const { depth, program, instruction, args } of preview.calls) {
+    const values = Object.entries(args?.values ?? {}).map(([name, value]) => ` ${name}=${brief(value)}`);
+    say(`${"  ".repeat(depth + 1)}${program?.name}.${instruction}${values.join("")}`);
+  }
+  if (preview.changes.length > 0) say("Changes:");
+  for (const { before, after } of preview.changes) {
+    const [old, next] = [fieldsOf(before), fieldsOf(after)];
+    const changed = [...new Set([...next.keys(), ...old.keys()])].filter(
+      (name) => old.get(name) !== next.get(name),
+    );
+    say(`  ${withLabel(wallet, after.account_id)}${changed.length === 0 ? ": none" : ""}`);
+    printTable(
+      changed.map((name) => [
+        `    ${name}`,
+        `${old.has(name) ? `${brief(old.get(name))} -> ` : ""}${brief(next.get(name))}`,
+      ]),
+    );
+  }
+  const payers = preview.payers.map(({ account_id }) => withLabel(wallet, account_id)).join(" and ");
+  say(`Fee: ${preview.fee} for ${preview.gas} gas${payers && `, paid by ${payers}`}`);
+  if (preview.reveals) say("It reveals:");
+  for (const sentence of preview.reveals ?? []) say(`  ${sentence}`);
+  for (const warning of preview.warnings) say(`Warning: ${warning}`);
+}
+
+function fieldsOf({
+  program,
+  balance,
+  decoded,
+  data,
+}: PreviewJson["changes"][number]["after"]): Map<string, unknown> {
+  const fields = new Map<string, unknown>([
+    ["owner", program?.name ?? null],
+    ["balance", balance],
+  ]);
+  if (decoded)
+    for (const [name, value] of Object.entries(decoded.values))
+      fields.set(`${decoded.layout}.${name}`, value);
+  else if (data.words.length > 0 || data.blob) fields.set("data", `${data.words.join(" ")} ${data.blob}`);
+  return fields;
+}
+
+function brief(value: unknown): string {
+  const text = String(value ?? "none");
+  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
+}

@@ -1,0 +1,74 @@
+// What every command that sends a transaction shares: its flags, its dry run and its outcome.
+import { type Command, Option } from "commander";
+import { WAIT_SECONDS_MAX } from "../../wallet/limits.js";
+import type { Operation } from "../../wallet/operation.js";
+import type { Wallet } from "../../wallet/wallet.js";
+import { countUpTo, flag, wholeNumber } from "./flags.js";
+import { notify, openWallet } from "./session.js";
+
+export type Operations = typeof import("../../wallet/operations/index.js");
+
+export interface TransactionFlags {
+  readonly fee?: bigint;
+  readonly feePayer?: string;
+  readonly dryRun?: boolean;
+  readonly wait: boolean;
+}
+
+export interface Request<Flags> {
+  readonly flags: Flags;
+  readonly args: readonly string[];
+  readonly operations: Operations;
+  readonly wallet: Wallet;
+  /** Goes into the result, such as `{ program_id }`. */
+  readonly extras: Record<string, string>;
+}
+
+/** Makes a command send the operation that `build` gives. With no operation, `build` has answered by itself. */
+export function sends<Flags>(
+  command: Command,
+  build: (request: Request<Flags>) => Operation | Promise<Operation | undefined>,
+): Command {
+  const group = (option: Option): Option => option.helpGroup("Sending:");
+  return command
+    .addOption(
+      group(flag("--fee <amount>", "the fee (default: the least that the chain takes)", wholeNumber)),
+    )
+    .addOption(group(flag("--fee-payer <account>", "who pays it: a public account or a private label")))
+    .addOption(
+      group(new Option("--dry-run", "show the changes, the fee and what would be revealed; send nothing")),
+    )
+    .addOption(group(new Option("--no-wait", "return once the node has taken the transaction")))
+    .addOption(
+      group(
+        flag(
+          "--timeout <seconds>",
+          "how long to wait for its block (default: 60)",
+          countUpTo(WAIT_SECONDS_MAX),
+        ),
+      ),
+    )
+    .action(async () => {
+      const flags = command.opts() as Flags & TransactionFlags;
+      const [wallet, operations, { dryRun, submit }] = await Promise.all([
+        openWallet(command),
+        import("../../wallet/operations/index.js"),
+        import("./outcome.js"),
+      ]);
+      const extras = {};
+      const operation = await build({ flags, args: command.args, operations, wallet, extras });
+      if (operation) await (flags.dryRun ? dryRun : submit)({ command, wallet, operation, flags, extras });
+    });
+}
+
+/** For a role that needs a new account: a label that the wallet lacks becomes a new public account. */
+export async function orNewAccount(wallet: Wallet, name: string): Promise<string> {
+  const [{ isLabelLike }, { findLabel }] = await Promise.all([
+    import("../../wallet/party.js"),
+    import("../../wallet/keyring.js"),
+  ]);
+  if (!isLabelLike(name) || findLabel(wallet, name)) return name;
+  const { label } = await wallet.newAccount("public", name);
+  notify(`Made the public account ${label}.`);
+  return name;
+}

@@ -1,0 +1,174 @@
+import type { Client, Draft } from "../../client/index.js";
+import { equalBytes } from "../../protocol/bytes.js";
+import { formatConsensusKey, proveConsensusKey, tryParseConsensusKey } from "../../protocol/consensus-key.js";
+import { invariant, NssaError } from "../../protocol/errors.js";
+import { formatId, parseId, tryParseId } from "../../protocol/ids.js";
+import type { ConsensusKey, StakingAction } from "../../protocol/staking-action.js";
+import type { StakeJson, ValidatorJson } from "../../protocol/staking-queries.js";
+import { quote } from "../../protocol/text.js";
+import { findLabel, type PublicKeys } from "../keyring.js";
+import { type Amount, type Operation, operation } from "../operation.js";
+import { notOurs, type Party } from "../party.js";
+import { type Planner, signerOf } from "../planner.js";
+
+export interface Delegation {
+  readonly from: string;
+  /** A consensus key, an address, a name or an operator. By default the one that `from` runs, or has staked with. */
+  readonly validator?: string | undefined;
+}
+
+export interface Registration {
+  readonly from: string;
+  /** The 32-byte secret of the node's consensus key. It signs here, and goes nowhere. */
+  readonly consensusSeed: Uint8Array;
+  readonly name: string;
+  readonly commissionBasisPoints: number;
+  readonly amount: bigint;
+}
+
+export function register({
+  from,
+  consensusSeed,
+  name,
+  commissionBasisPoints,
+  amount,
+}: Registration): Operation {
+  return operation({
+    name: "register",
+    parties: { from },
+    details: [name, commissionBasisPoints, amount],
+    summary: ({ from }) =>
+      `register the validator ${quote(name)} with a stake of ${amount} from ${from.name}`,
+    async draft(planner, { from }) {
+      const keys = stakerKeys(from);
+      const proof = proveConsensusKey(consensusSeed, planner.chain.data.chainId, keys.id);
+      return draftAction(planner, keys, { kind: "register", ...proof, name, commissionBasisPoints, amount });
+    },
+  });
+}
+
+export function stake(request: Delegation & { readonly amount: bigint }): Operation {
+  const { amount } = request;
+  return staking(request, `stake ${amount}`, (validator) => ({ kind: "stake", validator, amount }));
+}
+
+export function unstake(request: Delegation & { readonly amount: Amount }): Operation {
+  const { amount } = request;
+  return staking(request, `unstake ${amount}`, (validator, stakes) => {
+    const staked = BigInt(
+      stakes.find((stake) => stake.validator === formatConsensusKey(validator))?.amount ?? 0,
+    );
+    return { kind: "unstake", validator, amount: amount === "all" ? staked : amount };
+  });
+}
+
+export function withdrawRewards(request: Delegation): Operation {
+  return staking(request, "withdraw rewards", (validator) => ({ kind: "withdraw", validator }));
+}
+
+export function unjail(request: Delegation): Operation {
+  return staking(request, "unjail", (validator) => ({ kind: "unjail", validator }));
+}
+
+export async function allValidators(client: Client): Promise<ValidatorJson[]> {
+  const validators: ValidatorJson[] = [];
+  for (let after: string | null | undefined; after !== null; ) {
+    const page = await client.query("validators", after === undefined ? {} : { after });
+    validators.push(...page.validators);
+    after = page.next;
+  }
+  return validators;
+}
+
+export async function allStakes(client: Client, id: Uint8Array): Promise<StakeJson[]> {
+  const stakes: StakeJson[] = [];
+  for (let after: string | null | undefined; after !== null; ) {
+    const page = await client.query("stakes", {
+      account_id: formatId(id),
+      ...(after === undefined ? {} : { after }),
+    });
+    stakes.push(...page.stakes);
+    after = page.next;
+  }
+  return stakes;
+}
+
+function staking(
+  { from, validator }: Delegation,
+  what: string,
+  actionFor: (validator: ConsensusKey, stakes: readonly StakeJson[]) => StakingAction,
+): Operation {
+  return operation({
+    name: what,
+    parties: { from },
+    details: [validator?.trim()],
+    summary: ({ from }) =>
+      `${what} as ${from.name}${validator === undefined ? "" : ` with ${quote(validator)}`}`,
+    async draft(planner, { from }) {
+      const keys = stakerKeys(from);
+      const stakes = await allStakes(planner.chain.client, keys.id);
+      return draftAction(
+        planner,
+        keys,
+        actionFor(await findValidator(planner, validator, keys, stakes), stakes),
+      );
+    },
+  });
+}
+
+function stakerKeys(from: Party): PublicKeys {
+  if (from.kind !== "public") {
+    throw new NssaError("bad-staker", `${from.name} is private, and only a public account can stake.`, {
+      hint: "Send the amount to a public account first, with `nssa wallet auth-transfer send`.",
+    });
+  }
+  if (!from.keys) throw notOurs(from, "it must sign");
+  return from.keys;
+}
+
+function draftAction({ chain, options }: Planner, keys: PublicKeys, action: StakingAction): Promise<Draft> {
+  return chain.client.draftStaking({ action, signer: signerOf(keys), fee: options.fee });
+}
+
+async function findValidator(
+  { chain }: Planner,
+  text: string | undefined,
+  staker: PublicKeys,
+  stakes: readonly StakeJson[],
+): Promise<ConsensusKey> {
+  const validators = await allValidators(chain.client);
+  const runBy = (id: Uint8Array | undefined): ValidatorJson[] =>
+    validators.filter(({ operator }) => id && equalBytes(parseId(operator), id));
+  const wanted = text?.trim();
+  const key = wanted === undefined ? undefined : tryParseConsensusKey(wanted);
+  // Anyone can take any name, so a name counts only when nothing surer matches.
+  const guesses =
+    wanted === undefined
+      ? [
+          runBy(staker.id),
+          validators.filter(({ consensus_key }) =>
+            stakes.some(({ validator }) => validator === consensus_key),
+          ),
+        ]
+      : [
+          validators.filter(
+            ({ consensus_key, address }) =>
+              (key && consensus_key === formatConsensusKey(key)) || address === wanted.toUpperCase(),
+          ),
+          runBy(tryParseId(findLabel(chain.keyring, wanted)?.target ?? wanted)?.id),
+          key ? [] : validators.filter(({ name }) => name === wanted),
+        ];
+  const [found, other] = guesses.find(({ length }) => length > 0) ?? [];
+  if (found && !other) {
+    const consensusKey = tryParseConsensusKey(found.consensus_key);
+    invariant(consensusKey, "a node gives well-formed consensus keys");
+    return consensusKey;
+  }
+  const problem =
+    wanted === undefined
+      ? "It is not clear which validator is meant."
+      : `${found ? "Several validators match" : "No validator matches"} ${quote(wanted)}.`;
+  throw new NssaError(found ? "ambiguous-validator" : "unknown-validator", problem, {
+    hint: "Give --validator a consensus key or an address from `nssa wallet staking validators`.",
+  });
+}
