@@ -4,7 +4,7 @@ import { printable } from "../protocol/text.js";
 import { SENTENCE_BYTES_MAX } from "../vm/bytecode-codec.js";
 import { type Effects, joinEffects } from "./effects.js";
 import { carry, type Merged, merge } from "./merge.js";
-import { check, constant, currentTrace, fail, type Node, node, not, pin } from "./trace.js";
+import { check, constant, currentTrace, fail, type Node, not, pin } from "./trace.js";
 import { describe } from "./traced.js";
 import { type Bool, conditionNode } from "./values.js";
 
@@ -39,7 +39,8 @@ export function select<const A, const B>(condition: Bool, a: A, b: B): Merged<A 
 }
 
 function pick(condition: Node, a: unknown, b: unknown): unknown {
-  return merge((left, right) => node("select", condition, left, right), a, b);
+  const whole = {};
+  return merge((left, right) => currentTrace().add("select", [condition, left, right], { whole }), a, b);
 }
 
 /** Runs a body that must be over when it returns. */

@@ -40,7 +40,8 @@ function tracedHash(op: HashOp, values: readonly HashInput[]): Id {
   const words = values.flatMap(inputNodes);
   if (words.length > HASH_WORDS_MAX) fail(tooMany(words.length));
   const digest = trace.add(op, words);
-  return new Id([0n, 1n].map((half) => trace.add("half", [digest], { value: half })));
+  const whole = {};
+  return new Id([0n, 1n].map((half) => trace.add("half", [digest], { value: half, whole })));
 }
 
 /** Poseidon. It is cheap to prove, and a private call reveals nothing of it. */

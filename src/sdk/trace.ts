@@ -19,6 +19,8 @@ export interface Node {
   /** A constant's value, an input's operand, or which half of a hash. */
   readonly value: bigint;
   readonly message: string;
+  /** Shared by the words of one result, such as an id or a record, which are evaluated together or not at all. */
+  readonly whole?: object | undefined;
 }
 
 /** The body of the instruction, or of a `when`, `otherwise` or `match` case in it. */
@@ -76,9 +78,13 @@ export class Trace {
     );
   }
 
-  add(op: NodeOp, args: readonly Node[], { value = 0n, message = "" } = {}): Node {
+  add(
+    op: NodeOp,
+    args: readonly Node[],
+    details: Partial<Pick<Node, "value" | "message" | "whole">> = {},
+  ): Node {
     this.count();
-    const node = { op, args, scope: this.scope, site: new Error(), value, message };
+    const node = { op, args, scope: this.scope, site: new Error(), value: 0n, message: "", ...details };
     this.nodes.push(node);
     return node;
   }

@@ -1,8 +1,6 @@
 import { at } from "../protocol/errors.js";
+import type { Site, SourceLocation } from "./errors.js";
 import { currentTrace, fail, isWithin, type Node, type Scope, type Trace } from "./trace.js";
-
-/** Instrumented source calls this method of any value that JavaScript is about to test or compare. */
-export const REFUSE: unique symbol = Symbol.for("nssa-chain.refuse");
 
 interface Origin {
   readonly trace: Trace;
@@ -23,8 +21,12 @@ const ADVICE: Readonly<Record<string, string>> = {
   comparison: "Use `a.eq(b)` or `a.ne(b)`.",
 };
 
-export function refuseJavaScript(construct: string, site?: { file: string; line: number }): never {
-  return fail(`A JavaScript ${construct} cannot see a value that is known only when the program runs.`, {
+export function refuseJavaScript(
+  construct: string,
+  site?: Site | SourceLocation,
+  what = "this value",
+): never {
+  return fail(`A JavaScript ${construct} cannot see ${what}, which is known only when the program runs.`, {
     hint:
       ADVICE[construct] ?? "Use the value's own methods, such as `add` and `lt`. Messages are fixed text.",
     site,
@@ -36,10 +38,6 @@ export abstract class Traced {
   constructor(nodes: readonly Node[]) {
     const trace = currentTrace();
     origins.set(this, { trace, scope: trace.scope, nodes });
-  }
-
-  [REFUSE](construct: string): never {
-    return refuseJavaScript(construct);
   }
 
   [Symbol.toPrimitive](): never {

@@ -92,11 +92,13 @@ export class Word extends Traced {
   }
 
   min(other: WordLike): Word {
-    return new Word([choose(this.#apply("lt", other), nodeOf(this), wordNode(other))]);
+    return new Word([node("choose", this.#apply("lt", other), nodeOf(this), wordNode(other))]);
   }
 
   max(other: WordLike): Word {
-    return new Word([choose(node("lt", wordNode(other), nodeOf(this)), nodeOf(this), wordNode(other))]);
+    return new Word([
+      node("choose", node("lt", wordNode(other), nodeOf(this)), nodeOf(this), wordNode(other)),
+    ]);
   }
 
   eq(other: WordLike): Bool {

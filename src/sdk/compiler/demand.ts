@@ -11,23 +11,20 @@ export interface Arm {
  * For each node, the arms that every one of its uses lies in. It runs on the trace as written, before
  * equal operations are merged, so that optimising never changes when a call fails.
  */
-export function armsOfNodes({ nodes, pinned }: Trace): Map<Node, readonly Arm[]> {
-  const found = new Map<Node, readonly Arm[]>();
-  for (const node of pinned) found.set(node, []);
+export function armsOfNodes({ nodes, pinned }: Trace): (node: Node) => readonly Arm[] {
+  const found = new Map<object, readonly Arm[]>();
+  const armsOf = (node: Node): readonly Arm[] | undefined => found.get(node.whole ?? node);
+  for (const node of pinned) found.set(node.whole ?? node, []);
   for (const user of nodes.toReversed()) {
-    const around = found.get(user) ?? [];
-    found.set(user, around);
+    const around = armsOf(user) ?? [];
     const [condition] = user.args;
     user.args.forEach((used, place) => {
       const isArm = user.op === "select" && condition && place > 0;
       const here = isArm ? [...around, { condition, holds: place === 1 }] : around;
-      const shared = found
-        .get(used)
-        ?.filter((arm) =>
-          here.some((other) => other.condition === arm.condition && other.holds === arm.holds),
-        );
-      found.set(used, shared ?? here);
+      const isHere = (arm: Arm): boolean =>
+        here.some((other) => other.condition === arm.condition && other.holds === arm.holds);
+      found.set(used.whole ?? used, armsOf(used)?.filter(isHere) ?? here);
     });
   }
-  return found;
+  return (node) => armsOf(node) ?? [];
 }

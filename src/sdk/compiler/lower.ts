@@ -7,14 +7,16 @@ import { Graph, type Term } from "./graph.js";
 
 export class Lowering {
   readonly graph: Graph;
-  readonly #arms: ReadonlyMap<Node, readonly Arm[]>;
+  readonly #armsOf: (node: Node) => readonly Arm[];
   readonly #lowered = new Map<Node, readonly Term[]>();
 
   constructor(trace: Trace) {
     this.graph = new Graph(trace.site);
-    this.#arms = armsOfNodes(trace);
+    this.#armsOf = armsOfNodes(trace);
     // What lies in an arm waits for its select, since its guard may have been written after it.
-    for (const node of trace.nodes) if (this.#arms.get(node)?.length === 0) this.#terms(node);
+    for (const node of trace.nodes) if (this.#armsOf(node).length === 0) this.#terms(node);
+    // What is left is the unused part of a record in an arm, whose arithmetic still counts there.
+    for (const node of trace.nodes) this.#terms(node);
   }
 
   term(node: Node): Term {
@@ -26,7 +28,7 @@ export class Lowering {
   }
 
   #guardsOf(node: Node): Term[] {
-    const arms = (this.#arms.get(node) ?? []).flatMap(({ condition, holds }) => [
+    const arms = this.#armsOf(node).flatMap(({ condition, holds }) => [
       ...this.conditionsOf(condition.scope),
       holds ? this.term(condition) : this.graph.not(this.term(condition)),
     ]);
