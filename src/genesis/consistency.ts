@@ -1,18 +1,12 @@
 // What must hold between the fields of an app state.
 
-import {
-  authenticatedTransfer,
-  CLOCK_ACCOUNTS,
-  Clock,
-  clock,
-  faucet,
-  faucetAddress,
-  vault,
-  vaultAddress,
-} from "../programs/index.js";
-import { equalBytes, toHex } from "../protocol/bytes.js";
+import { FAUCET_SEED } from "../programs/faucet.js";
+import { authenticatedTransfer, CLOCK_ACCOUNTS, Clock, clock, faucet, vault } from "../programs/index.js";
+import { VAULT_SEED_PREFIX } from "../programs/vault.js";
+import type { Account } from "../protocol/account.js";
+import { equalBytes, sha256, toHex } from "../protocol/bytes.js";
 import { formatConsensusKey } from "../protocol/consensus-key.js";
-import { formatAccountId, type ProgramId } from "../protocol/ids.js";
+import { formatAccountId, type ProgramId, publicPda } from "../protocol/ids.js";
 import { WORD_MAX } from "../protocol/limits.js";
 import { type Parameters, snakeCase } from "../protocol/parameters.js";
 import { quote } from "../protocol/text.js";
@@ -62,15 +56,12 @@ export function checkConsistency(state: AppState, source: string): void {
   refuseRepeats("validators", state.validators, (v) => `the key ${formatConsensusKey(v.consensusKey)}`);
   refuseRepeats("validators", state.validators, ({ name }) => `the name ${quote(name)}`);
 
-  const accounts = new Map<string, AppState["accounts"][number]["account"]>();
+  const accounts = new Map<string, Account>();
   for (const { id, account } of state.accounts) {
     if (accounts.has(toHex(id))) fail(["accounts"], `${formatAccountId(id)} is listed twice`);
     accounts.set(toHex(id), account);
   }
-  const accountOf = (
-    id: Uint8Array,
-    program: string,
-  ): AppState["accounts"][number]["account"] | undefined => {
+  const accountOf = (id: Uint8Array, program: string): Account | undefined => {
     const account = accounts.get(toHex(id));
     return account && equalBytes(account.owner, programNamed(state, program, fail)) ? account : undefined;
   };
@@ -91,17 +82,18 @@ export function checkConsistency(state: AppState, source: string): void {
       );
   }
 
-  const [faucetId, vaultId] = [programNamed(state, faucet.name, fail), programNamed(state, vault.name, fail)];
-  // Only this release's programs can say where their accounts are. InitChain runs the payouts in any case.
-  if (!equalBytes(faucetId, faucet.id) || !equalBytes(vaultId, vault.id)) return;
+  // From the genesis's own programs, which may be an earlier release's.
+  const faucetId = publicPda(programNamed(state, faucet.name, fail), FAUCET_SEED);
+  const vaultProgram = programNamed(state, vault.name, fail);
   const payouts = sumAmounts(state.faucetPayouts);
+  const faucetAccount = accountOf(faucetId, authenticatedTransfer.name);
   if (payouts > WORD_MAX) fail(["faucet_payouts"], `add up to more than the largest balance, ${WORD_MAX}`);
-  if ((accountOf(faucetAddress(), authenticatedTransfer.name)?.balance ?? 0n) !== payouts)
+  if (!faucetAccount && state.faucetPayouts.length > 0)
+    fail(["accounts"], `must hold the faucet, ${formatAccountId(faucetId)}`);
+  if ((faucetAccount?.balance ?? 0n) !== payouts)
     fail(["faucet_payouts"], `add up to ${payouts}, which must be exactly the faucet account's balance`);
-  if (state.faucetPayouts.length > 0 && !accountOf(faucetAddress(), authenticatedTransfer.name))
-    fail(["accounts"], `must hold the faucet, ${formatAccountId(faucetAddress())}`);
   for (const { recipient } of state.faucetPayouts)
-    if (accounts.has(toHex(vaultAddress(recipient))))
+    if (accounts.has(toHex(publicPda(vaultProgram, sha256(VAULT_SEED_PREFIX, recipient)))))
       fail(["faucet_payouts"], `the vault of ${formatAccountId(recipient)} is also listed in accounts`);
 }
 
