@@ -1,0 +1,11 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { packagePath } from "../../src/system/paths.js";
+import { CAPACITY, RESOURCES, type Resource } from "../../src/vm/capacity.js";
+
+test("the manual gives each class's capacity as it is", () => {
+  const page = readFileSync(packagePath("docs", "bytecode.md"), "utf8");
+  for (const [resource, words] of Object.entries(RESOURCES) as [Resource, string][]) {
+    expect(page).toContain(`| ${words} | ${CAPACITY.small[resource]} | ${CAPACITY.large[resource]} |`);
+  }
+});
