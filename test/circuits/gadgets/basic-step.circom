@@ -1,0 +1,5 @@
+pragma circom 2.2.0;
+
+include "../../../circuits/call/steps.circom";
+
+component main = BasicStep();
