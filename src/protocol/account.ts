@@ -38,6 +38,7 @@ export function isBlank(account: AccountState & { readonly nonce?: bigint }): bo
 }
 
 export function equalData(a: AccountData, b: AccountData): boolean {
+  if (a === b) return true;
   return (
     a.words.length === b.words.length &&
     a.words.every((word, i) => word === b.words[i]) &&

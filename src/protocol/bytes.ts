@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { invariant } from "./errors.js";
-import { U64_MAX, WORD_BYTES } from "./limits.js";
+import { WORD_BYTES } from "./limits.js";
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -23,8 +23,25 @@ export function isAllZero(bytes: Uint8Array): boolean {
   return true;
 }
 
+// A small array lives on V8's heap until something asks for its `buffer`, which then costs a microsecond. So
+// the functions that every transaction calls work through these, and never ask.
+const hashInput = new Uint8Array(1024);
+const limbBytes = new Uint8Array(8);
+const limb = new DataView(limbBytes.buffer);
+
 export function sha256(...parts: readonly Uint8Array[]): Uint8Array {
-  return plain(hash("sha256", Buffer.concat(parts), "buffer"));
+  let length = 0;
+  for (const part of parts) {
+    if (length + part.length > hashInput.length) return plain(hash("sha256", Buffer.concat(parts), "buffer"));
+    hashInput.set(part, length);
+    length += part.length;
+  }
+  const text = hash("sha256", hashInput.subarray(0, length), "binary");
+  // Some inputs are secrets.
+  hashInput.fill(0, 0, length);
+  const digest = new Uint8Array(32);
+  for (let i = 0; i < 32; i++) digest[i] = text.charCodeAt(i);
+  return digest;
 }
 
 export function utf8(text: string): Uint8Array {
@@ -58,9 +75,35 @@ export function toLittleEndian(value: bigint, length: number): Uint8Array {
   return plain(Buffer.from(hex, "hex").reverse());
 }
 
+/** `length` is a multiple of 8. */
+export function littleEndianAt(bytes: Uint8Array, start: number, length: number): bigint {
+  invariant(start + length <= bytes.length, "a number lies within its bytes");
+  let value = 0n;
+  for (let at = start + length - 8; at >= start; at -= 8) {
+    let bits = 0;
+    for (let i = 0; i < 8; i++) {
+      const byte = bytes[at + i] as number;
+      limbBytes[i] = byte;
+      bits |= byte;
+    }
+    if (value !== 0n) value = (value << 64n) | limb.getBigUint64(0, true);
+    else if (bits !== 0) value = limb.getBigUint64(0, true);
+  }
+  return value;
+}
+
+/** Writes the low `length` bytes of `value`, a multiple of 8. */
+export function putLittleEndian(bytes: Uint8Array, start: number, length: number, value: bigint): void {
+  let rest = value;
+  for (let at = start; at < start + length; at += 8) {
+    limb.setBigUint64(0, rest, true);
+    for (let i = 0; i < 8; i++) bytes[at + i] = limbBytes[i] as number;
+    if (rest !== 0n) rest >>= 64n;
+  }
+}
+
 export function wordAt(bytes: Uint8Array, index: number): bigint {
-  const view = new DataView(bytes.buffer, bytes.byteOffset + index * WORD_BYTES, WORD_BYTES);
-  return view.getBigUint64(0, true) | (view.getBigUint64(8, true) << 64n);
+  return littleEndianAt(bytes, index * WORD_BYTES, WORD_BYTES);
 }
 
 /** An id or a hash as programs see it: its low word, then its high word. */
@@ -69,10 +112,7 @@ export function wordPair(bytes: Uint8Array): [bigint, bigint] {
 }
 
 export function wordsToBytes(words: readonly bigint[]): Uint8Array {
-  const bytes = Buffer.allocUnsafe(words.length * WORD_BYTES);
-  words.forEach((word, index) => {
-    bytes.writeBigUInt64LE(word & U64_MAX, index * WORD_BYTES);
-    bytes.writeBigUInt64LE(word >> 64n, index * WORD_BYTES + 8);
-  });
-  return plain(bytes);
+  const bytes = new Uint8Array(words.length * WORD_BYTES);
+  for (const [index, word] of words.entries()) putLittleEndian(bytes, index * WORD_BYTES, WORD_BYTES, word);
+  return bytes;
 }

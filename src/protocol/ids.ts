@@ -12,6 +12,8 @@ export type Visibility = "public" | "private";
 const PUBLIC_ACCOUNT_PREFIX = pad("/LEE/v0.3/AccountId/Public/");
 export const PUBLIC_PDA_PREFIX: Uint8Array = pad("/NSSA/v0.2/AccountId/PDA/");
 const BASE58_ID_LENGTH_MAX = 44;
+const BASE58_ALPHABET = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
+const BASE58_GROUP = 58 ** 4;
 
 export function publicAccountId(xOnlyPublicKey: Uint8Array): AccountId {
   return sha256(PUBLIC_ACCOUNT_PREFIX, xOnlyPublicKey);
@@ -23,7 +25,25 @@ export function publicPda(program: ProgramId, seed: Uint8Array): AccountId {
 
 /** Bare base58: for program ids, and for account ids whose visibility is not known. */
 export function formatId(id: Uint8Array): string {
-  return base58.encode(id);
+  // Events name three ids a transfer, and the library takes as long over them as the transfer takes to run.
+  // These are digits in base 58^4, least significant first.
+  const digits: number[] = [];
+  for (let start = id.length % 2 === 0 ? 0 : -1; start < id.length; start += 2) {
+    let carry = (id[start] ?? 0) * 256 + (id[start + 1] as number);
+    for (let i = 0; i < digits.length || carry > 0; i++) {
+      const sum = (i < digits.length ? (digits[i] as number) * 65_536 : 0) + carry;
+      carry = Math.floor(sum / BASE58_GROUP);
+      digits[i] = sum - carry * BASE58_GROUP;
+    }
+  }
+  const codes: number[] = [];
+  digits.forEach((group, index) => {
+    const isTop = index === digits.length - 1;
+    for (let i = 0, rest = group | 0; isTop ? rest > 0 : i < 4; i++, rest = (rest / 58) | 0)
+      codes.push(BASE58_ALPHABET.charCodeAt(rest % 58));
+  });
+  for (let i = 0; id[i] === 0; i++) codes.push(BASE58_ALPHABET.charCodeAt(0));
+  return String.fromCharCode(...codes.reverse());
 }
 
 export function formatAccountId(id: AccountId, visibility: Visibility = "public"): string {

@@ -32,8 +32,19 @@ export function checkValidity(
   checkWindow(validity.time, block.timeMs, "time (Unix ms)");
 }
 
+export function isValidIn(
+  validity: Validity,
+  block: { readonly height: bigint; readonly timeMs: bigint },
+): boolean {
+  return contains(validity.blocks, block.height) && contains(validity.time, block.timeMs);
+}
+
+function contains({ from, to }: Window, now: bigint): boolean {
+  return now >= from && now < to;
+}
+
 function checkWindow({ from, to }: Window, now: bigint, what: string): void {
-  if (now >= from && now < to) return;
+  if (contains({ from, to }, now)) return;
   const bound = now < from ? `from ${what} ${from}` : `before ${what} ${to}`;
   throw new Refusal("outside-window", `The transaction is valid only ${bound}, and the block's is ${now}.`);
 }

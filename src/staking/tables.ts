@@ -1,12 +1,13 @@
 // Staking's part of the state: its keys, its records and their codecs.
-import * as P from "micro-packed";
 import { concatBytes, fromLittleEndian, toLittleEndian } from "../protocol/bytes.js";
 import {
   bool,
   bytes32,
   type Codec,
+  codecOf,
   list,
   optional,
+  remainingBytes,
   struct,
   text,
   u8,
@@ -87,7 +88,7 @@ export interface Totals {
 }
 
 /** Of any size, as a byte count and the bytes: sums of balances and scaled rewards outgrow a u128. */
-const natural: Codec<bigint> = P.wrap({
+const natural: Codec<bigint> = codecOf({
   encodeStream: (writer, value) => {
     const length = Math.ceil(value.toString(16).length / 2);
     u8.encodeStream(writer, length);
@@ -218,4 +219,4 @@ export const SLASH_QUEUE: Table<{ readonly after: AccountId | undefined }> = new
 );
 
 /** By address: a ring of one bit for each block of the downtime window. */
-export const MISSED_BLOCKS: Table<Uint8Array> = new Table(0x88, P.bytes(null));
+export const MISSED_BLOCKS: Table<Uint8Array> = new Table(0x88, remainingBytes);

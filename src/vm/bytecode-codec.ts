@@ -1,10 +1,10 @@
-import * as P from "micro-packed";
 import { concatBytes, equalBytes, utf8 } from "../protocol/bytes.js";
 import {
   bool,
   byteString,
   type Codec,
   checked,
+  codecOf,
   decodeOrRefuse,
   list,
   oneOf,
@@ -65,7 +65,7 @@ const sentence = checked(
 const operand = u16;
 const operands = (max: number, what: string): Codec<readonly number[]> => list(operand, max, what);
 
-const bare = P.wrap<object>({ size: 0, encodeStream: () => {}, decodeStream: () => ({}) });
+const bare = codecOf<object>({ encodeStream: () => {}, decodeStream: () => ({}) });
 const inBlob = struct({ blob: u8 });
 const fieldType = variants<FieldType>("type", {
   u8: bare,
@@ -85,7 +85,7 @@ const fields = list(struct<FieldDescription>({ name, type: fieldType }), FIELDS_
 
 const op = oneOf([...BASIC_OPS, ...PRODUCT_OPS, ...HASH_OPS], "operation");
 const hashInputs = operands(limits.HASH_WORDS_MAX, "words in a hash");
-const step = P.wrap<Step>({
+const step = codecOf<Step>({
   encodeStream: (writer, value) => {
     op.encodeStream(writer, value.op);
     operand.encodeStream(writer, value.guard);

@@ -1,7 +1,7 @@
 // One call: its inputs, its steps, and the execution rules on what it asks for.
 // circuits/call.circom enforces the same, and the tests hold the two to each other.
 import { type AccountState, accountData, equalData, isBlank, isOwned } from "../protocol/account.js";
-import { equalBytes, NO_BYTES, wordPair, wordsToBytes } from "../protocol/bytes.js";
+import { equalBytes, NO_BYTES, wordAt, wordPair, wordsToBytes } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import { formatAccountId, PUBLIC_PDA_PREFIX, publicPda } from "../protocol/ids.js";
 import { DATA_WORDS_MAX, WORD_MAX } from "../protocol/limits.js";
@@ -16,6 +16,7 @@ import {
   BLOB_HANDLE,
   BLOB_HANDLES,
   constantOperand,
+  FIXED,
   type Operand,
   resultOperand,
 } from "./operands.js";
@@ -36,6 +37,8 @@ interface Call extends CallInput {
   readonly values: ValueTable;
   readonly hashes: DisclosedHash[];
 }
+
+const FIXED_WORDS = [0n, 1n, WORD_MAX];
 
 export function runCall(input: CallInput): CallRecord {
   const { frame, program, instruction, slots, before, fail } = input;
@@ -69,18 +72,22 @@ function loadValues({ frame, instruction, slots, before }: CallInput): ValueTabl
   const put = (first: Operand, words: readonly bigint[]): void => {
     for (let i = 0; i < words.length; i++) values[first + i] = words[i] as bigint;
   };
-  put(0, [0n, 1n, WORD_MAX, ...wordPair(frame.programId), ...wordPair(frame.callerId)]);
+  const putId = (low: Operand, id: Uint8Array): void => {
+    values[low] = wordAt(id, 0);
+    values[low + 1] = wordAt(id, 1);
+  };
+  put(FIXED.zero, FIXED_WORDS);
+  putId(FIXED.selfLow, frame.programId);
+  putId(FIXED.callerLow, frame.callerId);
   put(argumentOperand(0), frame.data.words);
   put(constantOperand(0), instruction.constants);
   frame.accounts.forEach(({ slot, isAuthorized }, index) => {
     const state = at(before, index);
-    const flags = [isBlank(state) ? 1n : 0n, isAuthorized ? 1n : 0n];
-    put(accountOperand(index, 0), [
-      ...wordPair(at(slots, slot).id),
-      ...wordPair(state.owner),
-      state.balance,
-      ...flags,
-    ]);
+    putId(accountOperand(index, ACCOUNT_CELL.idLow), at(slots, slot).id);
+    putId(accountOperand(index, ACCOUNT_CELL.ownerLow), state.owner);
+    values[accountOperand(index, ACCOUNT_CELL.balance)] = state.balance;
+    values[accountOperand(index, ACCOUNT_CELL.isBlank)] = isBlank(state) ? 1n : 0n;
+    values[accountOperand(index, ACCOUNT_CELL.isAuthorized)] = isAuthorized ? 1n : 0n;
     put(accountOperand(index, ACCOUNT_CELL.data), state.data.words.slice(0, DATA_WORDS_MAX));
   });
   return values;
