@@ -1,6 +1,7 @@
 // The chain as consensus sees it.
 import { readFileSync } from "node:fs";
 import type { Logger } from "pino";
+import { DecodedAccounts } from "../ledger/accounts.js";
 import { nextBlock, readChain } from "../ledger/chain.js";
 import { Ledger, type Rules } from "../ledger/ledger.js";
 import { invariant } from "../protocol/errors.js";
@@ -59,6 +60,8 @@ export class App implements Abci.Application {
   readonly #verifier: Verifier;
   #running: Running | undefined;
   #block: BlockRun | undefined;
+  /** Of the last committed state. */
+  #decoded = new DecodedAccounts();
 
   private constructor(options: AppOptions) {
     this.#options = options;
@@ -106,7 +109,7 @@ export class App implements Abci.Application {
 
   prepareProposal(request: Abci.PrepareRequest): Promise<readonly Uint8Array[]> {
     const { rules, candidates, mempool } = this.#chain();
-    const ledger = new Ledger(rules, new Overlay(this.#store.state), request);
+    const ledger = new Ledger(rules, new Overlay(this.#store.state), request, this.#decoded);
     return prepareProposal(
       { candidates, admitted: mempool.admitted, ledger },
       request.txs,
@@ -139,7 +142,8 @@ export class App implements Abci.Application {
     const { rules, candidates } = this.#chain();
     const { height } = nextBlock(this.#store.state);
     invariant(info.height === height, `block ${height} comes next, not ${info.height}`);
-    this.#block = new BlockRun(rules, candidates, this.#store.begin(), info);
+    const pending = this.#store.begin();
+    this.#block = new BlockRun(new Ledger(rules, pending, info, this.#decoded), candidates, pending, info);
     return this.#block.begin();
   }
 
@@ -156,6 +160,7 @@ export class App implements Abci.Application {
     const block = this.#openBlock();
     this.#block = undefined;
     block.commit();
+    this.#decoded = new DecodedAccounts();
     mempool.blockCommitted(block.included);
     return {
       retainHeight: retainHeight(this.#store.state, rules.chain.parameters, block.info, {
@@ -216,9 +221,13 @@ export class App implements Abci.Application {
     const chain = readChain(state);
     if (!chain) return;
     await this.#verifier.useChain({ keys: readKeyManifest(state), feeProgram: chain.transferProgram });
+    this.#decoded = new DecodedAccounts();
     const rules = rulesOf(chain);
     const candidates = new Candidates(chain, this.#verifier);
-    const mempool = new Mempool(candidates, () => new Ledger(rules, new Overlay(state), nextBlock(state)));
+    const mempool = new Mempool(
+      candidates,
+      () => new Ledger(rules, new Overlay(state), nextBlock(state), this.#decoded),
+    );
     this.#running = { rules, candidates, mempool };
   }
 

@@ -1,5 +1,5 @@
 // One block, from its first event to its app hash. It trusts no earlier check: replay skips them all.
-import { Ledger, type Rules } from "../ledger/ledger.js";
+import type { Ledger } from "../ledger/ledger.js";
 import { Refusal } from "../protocol/refusal.js";
 import { assertSupply, beginStakingBlock, endStakingBlock } from "../staking/index.js";
 import type { PendingBlock } from "../store/types.js";
@@ -18,12 +18,13 @@ export class BlockRun {
   readonly #results = new BlockResults();
   #gasLeft: bigint;
 
-  constructor(rules: Rules, candidates: Candidates, pending: PendingBlock, info: BlockInfo) {
+  /** `ledger` writes to `pending`. */
+  constructor(ledger: Ledger, candidates: Candidates, pending: PendingBlock, info: BlockInfo) {
     this.info = info;
     this.#pending = pending;
     this.#candidates = candidates;
-    this.#ledger = new Ledger(rules, pending, info);
-    this.#gasLeft = rules.chain.parameters.fees.blockGasMax;
+    this.#ledger = ledger;
+    this.#gasLeft = ledger.chain.parameters.fees.blockGasMax;
   }
 
   begin(): readonly AppEvent[] {

@@ -25,7 +25,7 @@ export interface Candidate {
   verdict: Awaitable<Verdict> | undefined;
 }
 
-/** Holds nothing that depends on state, so a result never depends on what is in it. */
+/** No verdict depends on state, and the ledger compares what it reuses, so no result depends on what is kept. */
 export class Candidates {
   readonly #chain: Chain;
   readonly #verifier: Verifier;
@@ -103,7 +103,7 @@ export class Candidates {
         deployed: await this.#verifier.checkBytecode(tx.message.bytecode),
       };
     } else {
-      verdict = { tx, intrinsicGas, bytes };
+      verdict = { tx, intrinsicGas, bytes, lastRun: undefined };
     }
     candidate.verdict = verdict;
     return verdict;

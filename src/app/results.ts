@@ -64,10 +64,7 @@ function txEvent({ tx, deployed }: VerifiedTransaction, outcome: Outcome): Chain
   const { signers } = tx.message;
   if (tx.kind === "public") {
     add("account", [...signers, ...tx.message.accountIds]);
-    add(
-      "program",
-      outcome.status === "ok" ? outcome.calls.map(({ program }) => program.id) : [tx.message.programId],
-    );
+    add("program", outcome.status === "ok" ? outcome.called.programs : [tx.message.programId]);
   } else if (tx.kind === "private") {
     add("account", [...signers, ...tx.message.publicAccounts.map(({ id }) => id)]);
     const [first] = tx.message.privateAccounts;

@@ -21,16 +21,35 @@ export function readAccount(state: StateReader, id: AccountId): Account {
   return accountFromStore(state.get(accountKey(id)));
 }
 
+const DECODED_ACCOUNTS_MAX = 50_000;
+const DECODED_BLOB_BYTES_MAX = 256;
+
+/** Accounts as one committed state has them, decoded once for all the ledgers that are built on it. */
+export class DecodedAccounts {
+  readonly #accounts = new Map<Binary, Account>();
+
+  read(state: StateReader, id: AccountId, name: Binary): Account {
+    const known = this.#accounts.get(name);
+    if (known) return known;
+    const account = readAccount(state, id);
+    if (this.#accounts.size >= DECODED_ACCOUNTS_MAX) this.#accounts.clear();
+    if (account.data.blob.length <= DECODED_BLOB_BYTES_MAX) this.#accounts.set(name, account);
+    return account;
+  }
+}
+
 export class Accounts {
   readonly #state: StateView;
+  #decoded: DecodedAccounts;
   readonly #unwritten = new Map<Binary, OpenAccount>();
 
-  constructor(state: StateView) {
+  constructor(state: StateView, decoded: DecodedAccounts) {
     this.#state = state;
+    this.#decoded = decoded;
   }
 
   get(id: AccountId, name: Binary = toBinary(id)): Account {
-    return this.#unwritten.get(name)?.after ?? readAccount(this.#state, id);
+    return this.#unwritten.get(name)?.after ?? this.#decoded.read(this.#state, id, name);
   }
 
   set(id: AccountId, account: Account): void {
@@ -52,6 +71,7 @@ export class Accounts {
       gained += after.balance - before.balance;
     }
     this.#unwritten.clear();
+    this.#decoded = new DecodedAccounts();
     return gained;
   }
 }

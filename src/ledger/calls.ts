@@ -1,11 +1,12 @@
 // Runs programs on public accounts.
+import { type Account, type AccountState, equalState, isBlank } from "../protocol/account.js";
 import { equalBytes } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import { codeGas, dataGas } from "../protocol/gas.js";
 import type { AccountId, ProgramId } from "../protocol/ids.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { InstructionData, PublicMessage } from "../protocol/transaction.js";
-import { checkValidity } from "../protocol/window.js";
+import { checkValidity, isValidIn, type Validity } from "../protocol/window.js";
 import { type ExecutionRequest, execute } from "../vm/execute.js";
 import type { CallRecord, Execution } from "../vm/execution.js";
 import type { AccountDraft } from "./accounts.js";
@@ -45,6 +46,27 @@ export interface Call {
   readonly signers: readonly AccountId[];
 }
 
+/** A successful execution, as a function of the accounts that it started from. */
+interface Rerun {
+  readonly before: readonly AccountState[];
+  readonly after: readonly AccountState[];
+  readonly validity: Validity;
+  readonly programs: readonly ProgramId[];
+  readonly gas: bigint;
+}
+
+/** Holds a transaction's last execution, which CheckTx, each recheck and the block would otherwise repeat. */
+export interface RerunSlot {
+  lastRun?: Rerun | undefined;
+}
+
+export interface CallResults {
+  /** In the order that they ran, with repeats. */
+  readonly programs: readonly ProgramId[];
+  /** Empty if an earlier execution stood in for this one. */
+  readonly calls: readonly CallRecord[];
+}
+
 export function runCalls(
   { block, findProgram }: CallContext,
   accounts: AccountDraft,
@@ -58,12 +80,20 @@ export function runCalls(
   }));
   const execution = execute({ slots, programId, data: instruction, findProgram, beforeCall });
   checkValidity(execution.validity, block);
-  slots.forEach(({ id, state }, slot) => {
-    const after = at(execution.states, slot);
-    if (after === state) return;
-    accounts.set(id, { owner: after.owner, balance: after.balance, data: after.data, nonce: state.nonce });
-  });
+  writeStates(accounts, accountIds, execution.states);
   return execution;
+}
+
+function writeStates(
+  accounts: AccountDraft,
+  ids: readonly AccountId[],
+  states: readonly AccountState[],
+): void {
+  ids.forEach((id, slot) => {
+    const [before, after] = [accounts.get(id), at(states, slot)];
+    if (equalState(before, after)) return;
+    accounts.set(id, { owner: after.owner, balance: after.balance, data: after.data, nonce: before.nonce });
+  });
 }
 
 export function runPublic(
@@ -71,13 +101,42 @@ export function runPublic(
   accounts: AccountDraft,
   message: PublicMessage,
   meter: GasMeter,
-): readonly CallRecord[] {
+  slot: RerunSlot,
+): CallResults {
+  const before = message.accountIds.map((id) => accounts.get(id));
+  const { lastRun } = slot;
+  if (lastRun && stillHolds(lastRun, before, context)) {
+    meter.charge(lastRun.gas);
+    writeStates(accounts, message.accountIds, lastRun.after);
+    return { programs: lastRun.programs, calls: [] };
+  }
+
   const { parameters, protectedPrograms } = context.chain;
-  const { calls } = runCalls(context, accounts, message, (instruction, program) => {
+  const gasBefore = meter.used;
+  const { calls, states, validity } = runCalls(context, accounts, message, (instruction, program) => {
     meter.charge(codeGas(parameters.gas, { program, instruction }));
     if (protectedPrograms.some((id) => equalBytes(id, program.id)))
       throw new Refusal("protected-account", `Only the chain itself may call the ${program.name} program.`);
   });
   for (const call of calls) meter.charge(dataGas(parameters.gas, call));
-  return calls;
+  const programs = calls.map(({ program }) => program.id);
+  const isSmall = before.every(hasSmallBlob) && states.every(hasSmallBlob);
+  slot.lastRun = isSmall
+    ? { before, after: states, validity, programs, gas: meter.used - gasBefore }
+    : undefined;
+  return { programs, calls };
+}
+
+const RERUN_BLOB_BYTES_MAX = 256;
+const hasSmallBlob = ({ data }: AccountState): boolean => data.blob.length <= RERUN_BLOB_BYTES_MAX;
+
+/** Calls see their accounts and their programs and nothing else, so the same of those give the same result. */
+function stillHolds(run: Rerun, before: readonly Account[], { block, findProgram }: CallContext): boolean {
+  return (
+    run.before.every(
+      (state, slot) => equalState(state, at(before, slot)) && isBlank(state) === isBlank(at(before, slot)),
+    ) &&
+    run.programs.every((id) => findProgram(id) !== undefined) &&
+    isValidIn(run.validity, block)
+  );
 }

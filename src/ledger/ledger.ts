@@ -9,10 +9,9 @@ import { programKey } from "../protocol/state-keys.js";
 import type { PrivateMessage, StakingMessage, Transaction } from "../protocol/transaction.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
 import type { StateView } from "../store/view.js";
-import type { CallRecord } from "../vm/execution.js";
 import { encodeInstruction, type InputValues } from "../vm/values.js";
-import { type AccountChange, type AccountDraft, Accounts } from "./accounts.js";
-import { GasMeter, runCalls, runPublic } from "./calls.js";
+import { type AccountChange, type AccountDraft, Accounts, DecodedAccounts } from "./accounts.js";
+import { type CallResults, GasMeter, type RerunSlot, runCalls, runPublic } from "./calls.js";
 import { type BlockTime, type Chain, writeLastBlock } from "./chain.js";
 import { advanceNonces, checkNonces, payerOf, takeFee } from "./envelope.js";
 import { applyPublicSide, checkWindows } from "./private.js";
@@ -34,7 +33,7 @@ export interface Rules {
 }
 
 /** A transaction whose witnesses, proofs and stateless rules have all passed. */
-export interface VerifiedTransaction {
+export interface VerifiedTransaction extends RerunSlot {
   readonly tx: Transaction;
   readonly bytes: Uint8Array;
   readonly intrinsicGas: bigint;
@@ -43,8 +42,8 @@ export interface VerifiedTransaction {
 }
 
 interface Effects {
-  readonly calls: readonly CallRecord[];
-  readonly events: readonly ChainEvent[];
+  readonly called?: CallResults;
+  readonly events?: readonly ChainEvent[];
   /** Makes the writes outside the accounts, once nothing can fail. */
   readonly write?: () => void;
 }
@@ -53,12 +52,15 @@ export type Outcome =
   | {
       readonly status: "ok";
       readonly gasUsed: bigint;
-      readonly calls: readonly CallRecord[];
+      readonly called: CallResults;
       readonly events: readonly ChainEvent[];
       readonly changes: readonly AccountChange[];
     }
   /** `refused`: its nonces or its payer were wrong. `failed`: it ran, and owes its fee. Neither changed anything. */
   | { readonly status: "refused" | "failed"; readonly gasUsed: bigint; readonly refusal: Refusal };
+
+const NO_CALLS: CallResults = { programs: [], calls: [] };
+const NO_EVENTS: readonly ChainEvent[] = [];
 
 export function asRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
@@ -75,11 +77,12 @@ export class Ledger {
   readonly #runStaking: Rules["runStaking"];
   #fees = 0n;
 
-  constructor(rules: Rules, state: StateView, block: BlockTime) {
+  /** Only ledgers that start from one and the same state may share `decoded`. */
+  constructor(rules: Rules, state: StateView, block: BlockTime, decoded = new DecodedAccounts()) {
     this.state = state;
     this.chain = rules.chain;
     this.block = block;
-    this.accounts = new Accounts(state);
+    this.accounts = new Accounts(state, decoded);
     this.pool = new PrivatePool(state, readSupply(state).privateTotal);
     this.findProgram = rules.programs.finderFor(state);
     this.#runStaking = rules.runStaking;
@@ -111,14 +114,14 @@ export class Ledger {
     }
     const meter = new GasMeter(message.gas, verified.intrinsicGas);
     try {
-      const { calls, events, write } = this.#execute(accounts, verified, meter);
+      const { called = NO_CALLS, events = NO_EVENTS, write } = this.#execute(accounts, verified, meter);
       advanceNonces(accounts, message.signers);
       const changes = accounts.changes();
       this.#checkProtected(changes);
       write?.();
       accounts.apply();
       this.#fees += message.fee;
-      return { status: "ok", gasUsed: meter.used, calls, events, changes };
+      return { status: "ok", gasUsed: meter.used, called, events, changes };
     } catch (error) {
       return { status: "failed", gasUsed: meter.used, refusal: asRefusal(error) };
     }
@@ -179,17 +182,18 @@ export class Ledger {
     if (payer) takeFee(this.chain, accounts, payer, tx.message.fee);
   }
 
-  #execute(accounts: AccountDraft, { tx, bytes, deployed }: VerifiedTransaction, meter: GasMeter): Effects {
+  #execute(accounts: AccountDraft, verified: VerifiedTransaction, meter: GasMeter): Effects {
+    const { tx, bytes, deployed } = verified;
     switch (tx.kind) {
       case "public":
-        return { calls: runPublic(this, accounts, tx.message, meter), events: [] };
+        return { called: runPublic(this, accounts, tx.message, meter, verified) };
       case "private": {
         this.#checkPrivate(tx.message);
         const inflow = applyPublicSide(accounts, tx.message);
         this.pool.checkInflow(inflow);
         const write = (): void =>
           this.pool.add(tx.message.privateAccounts, inflow, this.block.height, transactionHash(bytes));
-        return { calls: [], events: [], write };
+        return { write };
       }
       case "deployment": {
         invariant(deployed, "a deployment's bytecode has been checked");
@@ -197,12 +201,12 @@ export class Ledger {
         const key = programKey(deployed);
         if (this.state.get(key))
           throw new Refusal("program-exists", `The program ${formatId(deployed)} already exists.`);
-        return { calls: [], events: [], write: () => this.state.set(key, tx.message.bytecode) };
+        return { write: () => this.state.set(key, tx.message.bytecode) };
       }
       case "staking": {
         const delta = this.state.fork();
         const events = this.#runStaking(delta, accounts, this.block, tx.message);
-        return { calls: [], events, write: () => delta.apply() };
+        return { events, write: () => delta.apply() };
       }
     }
   }

@@ -70,7 +70,7 @@ function run(
       before: abridged(before),
       after: abridged(after),
     })),
-    calls: outcome.calls.map((call) => callToJson(call, accountIds)),
+    calls: outcome.called.calls.map((call) => callToJson(call, accountIds)),
   };
 }
 
