@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^nssa-chain$/, replacement: source("index.ts") },
-      { find: /^nssa-chain\/(sdk|testing)$/, replacement: source("$1/index.ts") },
+      { find: /^nssa-chain\/(sdk|programs|testing)$/, replacement: source("$1/index.ts") },
     ],
   },
   test: {
