@@ -10,6 +10,8 @@ import type { Listener } from "./socket.js";
 import { type Call, PACKAGE, type Requests, schema } from "./wire.js";
 
 const SERVICES: Record<AbciVersion, string> = { "1.0": "ABCIApplication", "2.0": "ABCI" };
+/** For the last replies to leave, before connections are cut. */
+const CLOSE_GRACE_MS = 1000;
 
 /** gRPC does not show which connection a call came on, so its kind stands for that. */
 function laneOf(call: Call): "mempool" | "query" | "snapshot" | "consensus" {
@@ -19,9 +21,9 @@ function laneOf(call: Call): "mempool" | "query" | "snapshot" | "consensus" {
 }
 
 export async function listenOnGrpc(session: Session, host: string, port: number): Promise<Listener> {
+  // Channelz stays on: without it, forceShutdown loses track of the connections and leaves them open.
   const server = new grpc.Server({
     "grpc.max_receive_message_length": REQUEST_BYTES_MAX,
-    "grpc.enable_channelz": 0,
   });
   const lanes = {
     mempool: new Pipeline(),
@@ -70,9 +72,15 @@ export async function listenOnGrpc(session: Session, host: string, port: number)
   );
   return {
     port: bound,
-    close: async () => {
-      for (const lane of Object.values(lanes)) lane.clear();
-      server.forceShutdown();
-    },
+    close: () =>
+      new Promise((resolve) => {
+        const finish = (): void => {
+          clearTimeout(deadline);
+          server.forceShutdown();
+          resolve();
+        };
+        const deadline = setTimeout(finish, CLOSE_GRACE_MS);
+        server.tryShutdown(finish);
+      }),
   };
 }

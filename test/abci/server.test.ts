@@ -164,6 +164,20 @@ describe.each(["socket", "grpc"] as const)("over %s", (transport) => {
     ).toEqual(Array(2).fill(["preverify", "beginBlock", "endBlock"]).flat());
   });
 
+  test("closing lets the running call finish and be answered, and then drops the connection", async () => {
+    const { open, opened } = gate();
+    const { app, names } = recordingApp({ query: () => opened.then(() => ({ code: 3, height: 0n })) });
+    const server = await serve(app, transport);
+    const client = await clientFor(server.port, transport);
+    const reply = client.call("query");
+    await waitFor("the query", () => names().includes("query"));
+    const closed = server.close();
+    open();
+    await closed;
+    expect((await reply).code).toBe(3);
+    await expect(client.call("query")).rejects.toThrow(/closed|UNAVAILABLE/);
+  });
+
   test("a port that is taken is named", async () => {
     const { port } = await serve(recordingApp().app, "socket");
     const second = serveAbci(recordingApp().app, { transport, host: "127.0.0.1", port, onFatal: () => {} });
