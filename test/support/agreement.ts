@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { expect } from "vitest";
 import { Refusal } from "../../src/protocol/refusal.js";
 import { bundleJobs } from "../../src/zk/bundle/jobs.js";
@@ -20,6 +21,8 @@ export async function expectAgreement(request: PrivateRequest, label: string) {
     if (error instanceof Refusal) return { verdict: broken[0] ?? error.code, wasJudged: false };
     throw error;
   }
+  // The test runner's own messages need a turn now and then.
+  await setImmediate();
   const verdict = broken[0] ?? "ok";
   expect(await isProvable(bundleJobs(plan).jobs), `${label}: the interpreter says ${verdict}`).toBe(
     verdict === "ok",
