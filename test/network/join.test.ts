@@ -19,12 +19,15 @@ const bobAt = async (url: string) =>
 
 const earliestAt = async (url: string) => Number((await rpc(url, "status")).sync_info.earliest_block_height);
 
-/** Joins as another machine would, with nothing cached, and follows the chain for a block. */
+/** Another machine's cache, which starts empty. */
+const cache = tempDir();
+
+/** Joins, and follows the chain for a block. */
 async function joinAndFollow(...args: string[]) {
   const basePort = await freeBasePort();
   const place = {
     cwd: tempDir(),
-    env: { ...net.env, NSSA_BASE_PORT: String(basePort), NSSA_CACHE_DIR: tempDir() },
+    env: { ...net.env, NSSA_BASE_PORT: String(basePort), NSSA_CACHE_DIR: cache },
   };
   const joined = await nssaJson(["join", net.url().replace("http://", ""), ...args], place);
   const node = nssaInForeground(["start"], place);

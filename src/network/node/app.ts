@@ -1,10 +1,19 @@
+import { readFileSync } from "node:fs";
 import { type Logger, pino } from "pino";
+import { z } from "zod";
 import { serveAbci } from "../../abci/index.js";
 import { createApp } from "../../app/index.js";
+import { readGenesisFile } from "../../genesis/index.js";
 import { openStore } from "../../store/index.js";
-import { assertCircuitsMatch, checkKeyFiles, checkVerifyingKeys } from "../../zk/keys/index.js";
+import { checkFields } from "../../system/editable.js";
+import {
+  assertCircuitsMatch,
+  checkKeyFiles,
+  checkVerifyingKeys,
+  type KeyManifest,
+  keyManifestSchema,
+} from "../../zk/keys/index.js";
 import type { AppConfig } from "../home/app-config.js";
-import { type Genesis, readGenesis } from "../home/genesis.js";
 import { appDataFolder, genesisFile, keysFolder } from "../home/home.js";
 import { assertCanListen, formatAddress } from "../ports.js";
 import { claimRole, forgetRunning } from "../running.js";
@@ -23,7 +32,27 @@ function newLogger(level: AppConfig["log_level"]): Logger {
   return pino(options, pino.destination({ sync: true }));
 }
 
-async function checkKeys(home: string, { manifest }: Genesis): Promise<void> {
+const genesisFacts = z.object({
+  chain_id: z.string(),
+  app_state: z.object({ keys: keyManifestSchema.nullish() }),
+});
+
+/** Checks the whole genesis until a block has been built on it. After that, its size must not slow a restart. */
+function checkGenesis(home: string, height: bigint): { chainId: string; keys: KeyManifest | undefined } {
+  const file = genesisFile(home);
+  if (height === 0n) return readGenesisFile(file);
+  let json: unknown;
+  try {
+    json = JSON.parse(readFileSync(file, "utf8"));
+  } catch {
+    // The careful reader names the fault.
+    return readGenesisFile(file);
+  }
+  const { chain_id, app_state } = checkFields(genesisFacts, json, file);
+  return { chainId: chain_id, keys: app_state.keys ?? undefined };
+}
+
+async function checkKeys(home: string, manifest: KeyManifest | undefined): Promise<void> {
   if (!manifest) return;
   assertCircuitsMatch(manifest);
   await checkKeyFiles(manifest, keysFolder(home));
@@ -46,8 +75,6 @@ export async function runApp(
     const hint = "Stop the program that holds it, or change it in the home's config/app.toml.";
     await assertCanListen(abci.listen, "the app's ABCI", hint);
     if (metrics) await assertCanListen(metrics, "the app's metrics", hint);
-    const genesis = readGenesis(genesisFile(home));
-    await checkKeys(home, genesis);
 
     const store = openStore(appDataFolder(home), {
       snapshotInterval: snapshots.interval,
@@ -55,6 +82,8 @@ export async function runApp(
       onSnapshotError: (error) => logger.warn({ err: error }, "a snapshot failed"),
     });
     closers.push(() => store.close());
+    const genesis = checkGenesis(home, store.height);
+    await checkKeys(home, genesis.keys);
     const app = await createApp({
       store,
       keysDirectory: keysFolder(home),
@@ -77,7 +106,7 @@ export async function runApp(
     const facts = {
       chain_id: genesis.chainId,
       height: Number(store.height),
-      keys: genesis.manifest?.label ?? "none",
+      keys: genesis.keys?.label ?? "none",
     };
     logger.info(
       { ...facts, abci: formatAddress(abci.listen), transport: abci.transport },
