@@ -1,6 +1,6 @@
 # One image for a node (the app and CometBFT under their supervisor), the wallet and the explorer.
 # It builds from a checkout or from the packed package. A context that holds prebuilt-cometbft and
-# prebuilt-dependencies/node_modules builds with no network.
+# prebuilt-dependencies.tar (of node_modules) builds with no network.
 ARG NODE_IMAGE=node:22-bookworm-slim
 ARG GO_IMAGE=golang:1.26-alpine
 
@@ -14,7 +14,7 @@ RUN if [ -f prebuilt-cometbft ]; then mv prebuilt-cometbft cometbft; else \
 
 FROM ${NODE_IMAGE} AS app
 WORKDIR /opt/nssa
-COPY package*.json prebuilt-dependencies* ./
+ADD package*.json prebuilt-dependencies* ./
 RUN if [ -d node_modules ]; then :; \
     elif [ -f package-lock.json ]; then npm ci --omit=dev --ignore-scripts; \
     else npm install --omit=dev --ignore-scripts; fi

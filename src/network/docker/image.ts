@@ -58,7 +58,11 @@ export async function ensureImage(progress: Progress): Promise<string> {
     const prebuilt = process.env.NSSA_DOCKER_PREBUILT;
     if (prebuilt) {
       copy(join(prebuilt, "cometbft"), "prebuilt-cometbft");
-      copy(join(prebuilt, "node_modules"), "prebuilt-dependencies/node_modules");
+      const archive = join(context, "prebuilt-dependencies.tar");
+      assertSucceeded(
+        await runTied("tar", ["-cf", archive, "-C", prebuilt, "node_modules"]),
+        "be given node_modules",
+      );
     }
     const onLine = (line: string): void => {
       const [, done, all] = /^Step (\d+)\/(\d+)/.exec(line) ?? [];

@@ -2,13 +2,15 @@ import { setTimeout } from "node:timers/promises";
 import { messageOf, NssaError } from "../../protocol/errors.js";
 import type { Progress } from "../../system/progress.js";
 import type { Status } from "../cometbft/rpc.js";
-import { acceptsConnections, assertCanListen, explorerPort, LOOPBACK, portsOfNode } from "../ports.js";
-import { type Localnet, nodeName } from "./localnet.js";
+import { download } from "../http.js";
+import { assertCanListen, explorerPort, LOOPBACK, portsOfNode } from "../ports.js";
+import { explorerUrl, type Localnet, nodeName } from "./localnet.js";
 import { loggedFailure, logSize } from "./logs.js";
 import type { Runtime, Service } from "./runtime.js";
 import { ownStatus } from "./status.js";
 
 const POLL_MS = 200;
+const PAGE_BYTES_MAX = 4 * 1024 * 1024;
 /** Asking Docker which containers run is slow, so it is done on every so-manyth poll. */
 const POLLS_PER_ROLL_CALL = 5;
 /** How long a localnet may go with no node getting any further. */
@@ -81,12 +83,14 @@ export async function launch(
     }
     if (services.includes("explorer")) {
       await runtime.start(net, ["explorer"]);
-      const address = { host: LOOPBACK, port: explorerPort(net.base_port) };
-      await until(["explorer"], async () => (await acceptsConnections(address)) || "no explorer").catch(
+      // Docker accepts a connection before anything listens behind it, so ask for the page.
+      const serves = (): Promise<true | string> =>
+        download(explorerUrl(net), { maxBytes: PAGE_BYTES_MAX }).then(() => true as const, messageOf);
+      await until(["explorer"], serves).catch((error: unknown) => {
+        assertNotInterrupted(watcher.stop);
         // The chain is of use without it.
-        (error: unknown) =>
-          watcher.stop.aborted ? Promise.reject(error) : watcher.progress(messageOf(error)),
-      );
+        watcher.progress(messageOf(error));
+      });
     }
   } catch (error) {
     await runtime.stop(net, services);
