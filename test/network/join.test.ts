@@ -66,7 +66,7 @@ describe("join", () => {
   test("by state sync, from a trusted height and hash, has the state without the early blocks", async () => {
     const { signed_header } = await rpc(net.url(), "commit", { height: "2" });
     const trust = ["--trust-height", "2", "--trust-hash", signed_header.commit.block_id.hash];
-    const { node, url } = await joinAndFollow(...trust);
+    const { node, url, place } = await joinAndFollow(...trust);
     expect(node.output()).toContain("restored a snapshot");
     expect(await earliestAt(url)).toBeGreaterThan(10);
     expect(await bobAt(url)).toBe(balance);
@@ -74,6 +74,7 @@ describe("join", () => {
     const { stderr } = await net.nssa(["join", url, "--home", join(tempDir(), "home")]);
     expect(stderr).toContain("error[blocks-pruned]");
     await node.stop();
+    expect((await nssa(["reset", "--app-only"], place)).stderr).toContain("error[unsafe-reset]");
   });
 
   test.each([

@@ -79,7 +79,7 @@ describe("abci, node and reset", () => {
 
   test("an app ahead of CometBFT is named, and reset clears both stores and the signer state", async () => {
     for (const name of ["blockstore.db", "state.db"]) rmSync(join(home, "data", name), { recursive: true });
-    expect(await failedStart()).toContain("The app is ahead of CometBFT's blocks.");
+    expect(await failedStart()).toContain("The app's data is ahead of CometBFT's blocks");
 
     await nssaJson(["reset"], place);
     expect(readdirSync(join(home, "data"))).toEqual(["priv_validator_state.json"]);

@@ -35,6 +35,8 @@ export const checkoutEnv = (basePort: number) => ({
   // Empty lists of prerequisites: the checkout is built already.
   MAKEFLAGS: "--no-print-directory BUILT= INSTALLED=",
   MAKELEVEL: "",
+  // npm sets it to the path of Node.js.
+  NODE: "",
   NSSA_BASE_PORT: String(basePort),
   NSSA_CACHE_DIR: cachePath(),
 });

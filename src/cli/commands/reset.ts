@@ -29,7 +29,7 @@ export function command(): Command {
       new Option("--app-only", "keep the blocks, to rebuild the app from").conflicts("keepSignerState"),
     )
     .option("--keep-signer-state", "keep the last vote, as a validator of a live network must")
-    .option("--force", "wipe the signer state although the node has peers")
+    .option("--force", "go ahead although that may get a validator slashed, or lose the only state")
     .addOption(jsonOption())
     .action(({ home, appOnly, keepSignerState, force, json }: Flags) => {
       const scope = appOnly ? "app" : keepSignerState ? "chain" : "all";

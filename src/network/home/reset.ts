@@ -12,15 +12,7 @@ export type ResetScope = "app" | "chain" | "all";
 /** Wipes a node's data. Its keys, genesis and settings stay. */
 export function resetHome(home: Home, scope: ResetScope, { force = false } = {}): void {
   assertNotRunning(home.path, ["supervisor", "app", "cometbft"]);
-  if (scope === "all" && !force && readNodeSettings(home.path).peers.length > 0) {
-    throw new NssaError(
-      "unsafe-reset",
-      `${home.path} has peers, and a validator that forgets its last vote can be slashed for signing twice.`,
-      {
-        hint: "Add --keep-signer-state to sync the same chain again, or --force if the whole network restarts.",
-      },
-    );
-  }
+  if (!force) assertSafe(home, scope);
   // The app goes first: CometBFT can replay into an app that is behind it, but not one that is ahead.
   rmSync(appDataFolder(home.path), { recursive: true, force: true });
   if (scope === "app") return;
@@ -29,4 +21,19 @@ export function resetHome(home: Home, scope: ResetScope, { force = false } = {})
     if (join(data, name) !== signerStateFile(home.path)) rmSync(join(data, name), { recursive: true });
   }
   if (scope === "all") clearSignerState(home.path);
+}
+
+function assertSafe({ path }: Home, scope: ResetScope): void {
+  const { peers, app, usesStateSync } = readNodeSettings(path);
+  if (scope === "all" && peers.length > 0) {
+    const message = `${path} has peers, and a validator that forgets its last vote can be slashed for signing twice.`;
+    const hint =
+      "Add --keep-signer-state to sync the same chain again, or --force if the whole network restarts.";
+    throw new NssaError("unsafe-reset", message, { hint });
+  }
+  if (scope === "app" && (usesStateSync || app.pruning.keep_blocks > 0)) {
+    const message = `${path} prunes or began from a snapshot, so it may lack the blocks to rebuild the app from.`;
+    const hint = "Use --keep-signer-state instead, to sync again. Add --force if it does have every block.";
+    throw new NssaError("unsafe-reset", message, { hint });
+  }
 }

@@ -33,11 +33,13 @@ export interface Endpoints {
 export interface NodeSettings extends Endpoints {
   readonly app: AppConfig;
   readonly peers: readonly string[];
+  readonly usesStateSync: boolean;
   readonly stateSyncServers?: readonly string[] | undefined;
 }
 
 /** The settings of CometBFT's that we need too, with its defaults. */
 const cometbftSchema = z.object({
+  statesync: z.object({ enable: z.boolean().optional() }).optional(),
   rpc: z.object({ laddr: address.prefault("127.0.0.1:26657") }).prefault({}),
   p2p: z
     .object({
@@ -88,12 +90,13 @@ export function readAppSettings(home: string, overrides: Overrides = {}): AppCon
 }
 
 export function readNodeSettings(home: string, overrides: Overrides = {}): NodeSettings {
-  const { rpc, p2p } = readTomlFile(cometbftConfigFile(home), cometbftSchema);
+  const { rpc, p2p, statesync } = readTomlFile(cometbftConfigFile(home), cometbftSchema);
   const stored = { p2p: p2p.laddr, rpc: rpc.laddr, externalAddress: p2p.external_address || undefined };
   return {
     ...applyReach(stored, overrides),
     app: readAppSettings(home, overrides),
     peers: parsePeers(overrides.peers ?? [p2p.persistent_peers]),
+    usesStateSync: statesync?.enable ?? false,
     stateSyncServers: overrides.stateSyncServers,
   };
 }

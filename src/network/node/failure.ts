@@ -5,12 +5,8 @@ import { type Child, describeExit, type Exit } from "../child.js";
 const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
   [/address already in use/, "Stop the program that holds the port, or change it in config/config.toml."],
   [
-    /app block height \(\d+\) is higher than core|StateBlockHeight .* > StoreBlockHeight/i,
-    "The app is ahead of CometBFT's blocks. `nssa reset --app-only` rebuilds the app from them.",
-  ],
-  [
-    /AppHash does not match|wrong Block\.Header\.AppHash/i,
-    "The app's data does not belong to these blocks. `nssa reset --app-only` rebuilds it from them.",
+    /app block height \(\d+\) is higher than core|AppHash does not match/i,
+    "The app's data is ahead of CometBFT's blocks, or does not belong to them. `nssa reset --app-only` rebuilds it from them.",
   ],
   [
     /app block height \(\d+\) is too far below/i,
