@@ -1,5 +1,5 @@
 // Turns chosen accounts into a draft: attaches their keys and Merkle paths, and says who may pay the fee.
-import { type Draft, keySigner, type PrivateAccount, type Signer } from "../client/index.js";
+import { type Draft, FeeError, keySigner, type PrivateAccount, type Signer } from "../client/index.js";
 import { type Account, BLANK_ACCOUNT } from "../protocol/account.js";
 import { equalBytes } from "../protocol/bytes.js";
 import { NssaError } from "../protocol/errors.js";
@@ -10,6 +10,7 @@ import {
   type PrivateAddress,
   privateAccountId,
 } from "../protocol/private-account.js";
+import { Refusal } from "../protocol/refusal.js";
 import type { Program } from "../vm/program.js";
 import type { InputValues } from "../vm/values.js";
 import { type Asset, type Holding, isSameAsset, NATIVE } from "./assets.js";
@@ -102,7 +103,7 @@ export class Planner {
       const note = chosen.nsk === undefined ? undefined : notes.find(({ id }) => equalBytes(id, chosen.id));
       return { ...chosen, committed: note && { account: note.account, path: tree.path(note.leaf) } };
     };
-    return chain.client.draftCall({
+    const draft = chain.client.draftCall({
       program,
       instruction,
       args,
@@ -115,6 +116,12 @@ export class Planner {
       feeFrom: payment.notes.flatMap((chosen) => (chosen.visibility === "private" ? withPath(chosen) : [])),
       // Naming a public account in a private transaction cannot be undone, so that is left for the user to ask.
       fallbackPayers: isPrivate ? [] : this.fallbackPayers(),
+    });
+    return draft.catch((error: unknown) => {
+      if (!(error instanceof FeeError)) throw error;
+      const privacy = isPrivate ? " A public payer is seen to have sent the transaction." : "";
+      const hint = `The fee is paid in native tokens, on top of what is sent. Send less or --amount all, or name a --fee-payer.${privacy}`;
+      throw new Refusal(error.code, error.message, { hint });
     });
   }
 
