@@ -42,3 +42,12 @@ export const toolbox = program("toolbox", {
     },
   ),
 });
+
+/** Anyone may take from the jar, so two withdrawals share no signer and no nonce. */
+export const jar = program("jar", {
+  Take: instruction({ accounts: ["jar", "taker"], args: { before: u64 } }, ({ jar, taker }, { before }) => {
+    validTime({ before });
+    jar.pay(taker, 10);
+    taker.claimIfUnowned();
+  }),
+});

@@ -52,6 +52,8 @@ export type ChainOptions = {
   inputs?: GenesisInputs;
   /** Has the last word on the genesis. */
   edit?: (state: AppState) => AppState;
+  /** What InitChain says. Transactions are built for `CHAIN_ID` all the same. */
+  chainId?: string;
   initialHeight?: bigint;
   threads?: boolean;
   store?: StoreOptions;
@@ -129,9 +131,9 @@ export class MockChain {
   }
 
   initChain(appState = utf8(JSON.stringify(encodeAppState(this.genesis)))) {
-    const { initialHeight = 1n } = this.options;
+    const { chainId = CHAIN_ID, initialHeight = 1n } = this.options;
     const request = {
-      chainId: CHAIN_ID,
+      chainId,
       timeMs: GENESIS_TIME_MS,
       initialHeight,
       consensusParams: {},
