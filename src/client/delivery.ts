@@ -1,6 +1,6 @@
 // Gets one transaction into a block, or finds out why it never will be.
 import { equalBytes, fromHex, toHex } from "../protocol/bytes.js";
-import { at } from "../protocol/errors.js";
+import { at, messageOf } from "../protocol/errors.js";
 import { fieldToJson } from "../protocol/queries.js";
 import { REFUSAL_CODES } from "../protocol/refusal.js";
 import type { PrivateMessage } from "../protocol/transaction.js";
@@ -75,12 +75,17 @@ export class Delivery {
 
   async #follow({ wait = true, timeoutMs = WAIT_TIMEOUT_MS, signal }: SendOptions): Promise<Outcome> {
     const hasTime = pacer({ timeoutMs, maxMs: POLL_MS_MAX, signal });
+    let problem: string | undefined;
     do {
-      // Whatever goes wrong with the node, the transaction's fate is still open.
-      const outcome = await this.#step().catch(() => undefined);
-      if (outcome) return outcome;
+      try {
+        const outcome = await this.#step();
+        if (outcome) return outcome;
+      } catch (error) {
+        // Whatever goes wrong with the node, the transaction's fate is still open.
+        problem = messageOf(error);
+      }
     } while ((wait || !this.#isAdmitted) && (await hasTime()));
-    return (!this.#mayBeAdmitted && this.#busy) || { status: "pending", hash: this.#hash };
+    return (!this.#mayBeAdmitted && this.#busy) || { status: "pending", hash: this.#hash, problem };
   }
 
   async #step(): Promise<Outcome | undefined> {

@@ -18,6 +18,7 @@ import { describeChange, type Preview, previewCall } from "./preview.js";
 import type { Prover } from "./prover.js";
 import {
   type CallRequest,
+  checkAccounts,
   type DeploymentRequest,
   isPrivateAccount,
   type StakingRequest,
@@ -44,6 +45,7 @@ type PublicCall = Extract<UnsignedTransaction, { kind: "public" }>;
 type ClearTransaction = Exclude<UnsignedTransaction, { kind: "private" }>;
 
 export async function draftCall(view: LedgerView, request: CallRequest, prover: Prover): Promise<Draft> {
+  checkAccounts(request.accounts);
   if (request.accounts.some(isPrivateAccount)) await view.programs.downloadBuiltIns();
   const program = await view.programs.get(request.program);
   const data = encodeInstruction(program, request.instruction, request.args);

@@ -32,6 +32,8 @@ export interface Refused {
 export interface Pending {
   readonly status: "pending";
   readonly hash: Uint8Array;
+  /** The last thing that went wrong in talking to the node, if anything did. */
+  readonly problem?: string | undefined;
 }
 
 export type Outcome = Committed | Failed | Refused | Pending;
@@ -58,7 +60,7 @@ export function assertCommitted(outcome: Outcome): asserts outcome is Committed 
   if (outcome.status === "pending") {
     throw new NssaError(
       "pending",
-      `Transaction ${formatHash(outcome.hash)} has not been seen in a block yet.`,
+      `Transaction ${formatHash(outcome.hash)} has not been seen in a block yet.${outcome.problem ? ` ${outcome.problem}` : ""}`,
       {
         hint: "It may still run. Look it up by its hash before making another like it.",
       },

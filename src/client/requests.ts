@@ -1,4 +1,5 @@
 // What a caller says that it wants done, before gas, fees and nonces are worked out.
+import { NssaError } from "../protocol/errors.js";
 import type { Field } from "../protocol/field.js";
 import type { AccountId } from "../protocol/ids.js";
 import type { StakingAction } from "../protocol/staking-action.js";
@@ -48,6 +49,25 @@ export interface StakingRequest {
   /** The staker, who also pays the fee. */
   readonly signer: Signer;
   readonly fee?: bigint | undefined;
+}
+
+/** For callers that have no type checker. */
+export function checkAccounts(accounts: readonly unknown[]): void {
+  for (const [index, account] of accounts.entries()) {
+    if (account instanceof Uint8Array ? account.length === 32 : isKeyed(account)) continue;
+    throw new NssaError(
+      "bad-account",
+      `Account ${index + 1} is not a 32-byte id, a signer or a private account.`,
+      {
+        hint: "`parseId` reads an id from text.",
+      },
+    );
+  }
+}
+
+function isKeyed(account: unknown): boolean {
+  if (typeof account !== "object" || account === null) return false;
+  return isSigner(account as CallAccount) || isPrivateAccount(account as CallAccount);
 }
 
 export function isPrivateAccount(account: CallAccount): account is PrivateAccount {

@@ -34,7 +34,7 @@ export function parseNodeUrl(text: string): string {
   if (!scheme && !/^[^/]*:\d+(\/|$)/.test(address)) url.port = String(COMETBFT_RPC_PORT);
   url.hash = "";
   url.pathname = url.pathname.replace(/\/(websocket|status|health)\/?$/, "");
-  return url.href.replace(/\/*\??$/, "");
+  return url.search ? url.href : url.href.replace(/\/*\??$/, "");
 }
 
 /** Without the password or the query, which may hold an access key. */

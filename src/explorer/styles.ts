@@ -142,6 +142,7 @@ tbody tr { border-top: 1px solid var(--line); }
   .tile .value { font-size: 21px; }
   .facts > div { grid-template-columns: 1fr; }
   .facts dt { font-size: 13px; }
+  .chips > .muted { width: 100%; }
   thead { display: none; }
   table, tbody { display: block; }
   tbody tr { display: grid; grid-template-columns: 1fr 1fr; gap: 10px 16px; padding: 14px; }

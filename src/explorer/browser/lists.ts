@@ -70,7 +70,7 @@ function detail(tx: TransactionJson): string {
   const args = fields.slice(0, 2).map(({ name, type }) => {
     const value = String(values[name] ?? "none");
     if (/^u\d+$/.test(type) && /^\d+$/.test(value)) return `${words(name).toLowerCase()} ${integer(value)}`;
-    return `${words(name).toLowerCase()} ${type.endsWith("id") ? shorten(value) : clip(value, 40)}`;
+    return `${words(name).toLowerCase()} ${type === "text" ? `“${clip(value, 40)}”` : shorten(value)}`;
   });
   const staked = tx.staking?.amount && `amount ${integer(tx.staking.amount)}`;
   return [...args, staked, signer].filter(Boolean).join(" · ") || count(tx.size, "byte");

@@ -57,7 +57,7 @@ function tiles({ height, throughput, private_pool, supply, active_validators }: 
   const lately = rates(throughput).slice(-RATE_BUCKETS - 1, -1);
   const rate = lately.reduce((sum, value) => sum + value, 0) / RATE_BUCKETS;
   const total = throughput.buckets.reduce((sum, value) => sum + value, 0);
-  const pooled = `${count(private_pool.commitments, "commitment")} · ${percent(share(private_pool.balance, supply.total))} of supply`;
+  const pooled = `${count(private_pool.commitments, "commitment")} · ${percent(share(private_pool.balance, supply.total))}\u00a0of\u00a0supply`;
   return h(
     "dl",
     { class: "tiles" },
@@ -89,10 +89,14 @@ function minutes({ buckets, bucket_ms }: Throughput): number {
   return (buckets.length * bucket_ms) / 60_000;
 }
 
-/** The least of 2, 4, 10, 20, 40… that is not below the value, so that its half is round too. */
+/** A round figure just above the value, whose half is round too. */
 function axisTop(value: number): number {
   const magnitude = 10 ** Math.floor(Math.log10(Math.max(value, 2)));
-  return [1, 2, 4, 10].map((step) => step * magnitude).find((top) => top >= Math.max(value, 2)) ?? value;
+  return (
+    [1, 1.2, 1.6, 2, 3, 4, 6, 8, 10]
+      .map((step) => step * magnitude)
+      .find((top) => top >= Math.max(value, 2)) ?? value
+  );
 }
 
 function chart(throughput: Throughput): HTMLElement {

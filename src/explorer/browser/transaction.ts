@@ -40,7 +40,7 @@ export async function transactionPage(_: URLSearchParams, hash: string): Promise
         h(
           "p",
           { class: "note" },
-          "Its program, its arguments and its private accounts are hidden. This page shows what the chain knows.",
+          "It ran inside a proof. The chain holds neither its private accounts, nor the program and arguments that it called.",
         ),
       factsCard([
         ["Hash", copyable(tx.hash)],

@@ -86,7 +86,7 @@ const status = ({ status }: ValidatorJson): HTMLElement => badge(words(status), 
 const commission = (validator: ValidatorJson): string => `${validator.commission_basis_points / 100}%`;
 
 function power({ power }: ValidatorJson, total: string): Child {
-  return [amount(power), muted(` ${percent(share(power, total))}`), meter(share(power, total), "accent")];
+  return [amount(power), muted(` · ${percent(share(power, total))}`), meter(share(power, total), "accent")];
 }
 
 function uptime({ uptime: { missed, counted } }: ValidatorJson): Child {
