@@ -1,0 +1,49 @@
+import { formatId } from "../../protocol/ids.js";
+import { plural, printable } from "../../protocol/text.js";
+import { buildPrograms } from "../../testing/project/programs.js";
+import { runTests } from "../../testing/project/run-tests.js";
+import { scaffoldProject } from "../../testing/project/scaffold.js";
+import { printJson } from "../output.js";
+
+type Json = { readonly json?: boolean };
+
+/** So that a suggested command can be pasted as it is. */
+const shellWord = (text: string): string =>
+  printable(/^[\w./@:+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+
+export function newProject(folder: string, options: Json & { readonly name?: string }): void {
+  const { name, files } = scaffoldProject(folder, options.name);
+  if (options.json) printJson({ name, folder, files });
+  else {
+    console.log(`Wrote the program ${name}: ${files.join(", ")}.\n\nNext:\n  cd ${shellWord(folder)}`);
+    console.log("  nssa program test\n  nssa program run . add --arg by=5\n  nssa program build");
+  }
+}
+
+export async function build(source: string, options: Json & { readonly out?: string }): Promise<void> {
+  const programs = (await buildPrograms(source, options.out)).map(({ program, file }) => ({
+    name: program.name,
+    program_id: formatId(program.id),
+    file,
+    size: program.bytecode.length,
+  }));
+  if (options.json) printJson({ programs });
+  for (const { name, program_id, file, size } of options.json ? [] : programs) {
+    console.log(`Built ${name}, ${plural(size, "byte")}, with the id ${program_id}.`);
+    console.log(`Deploy it with: nssa wallet deploy-program ${shellWord(file)}`);
+  }
+}
+
+export async function test(
+  project: string,
+  { json, name }: Json & { readonly name?: string },
+): Promise<void> {
+  const { ok, tests } = await runTests(project, {
+    filter: name,
+    output: json ? process.stderr : process.stdout,
+  });
+  const count = (status: string): number => tests.filter((result) => result.status === status).length;
+  if (json)
+    printJson({ ok, passed: count("passed"), failed: count("failed"), skipped: count("skipped"), tests });
+  if (!ok) process.exitCode = 1;
+}
