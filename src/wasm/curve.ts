@@ -68,8 +68,7 @@ function defineAddPairs(module: ModuleBuilder, f: Field): Routine {
         count,
         readPair,
         when(startSum(p, q, out, slot), [
-          f.multiply(offset(slot, f.bytes), rise, product),
-          f.multiply(product, product, slot),
+          f.multiplyTwo(offset(slot, f.bytes), rise, product, product, product, slot),
           i32.store(slot, 2 * f.bytes, pair),
           advance(slot, slotBytes),
           advance(pending, 1),
@@ -82,8 +81,7 @@ function defineAddPairs(module: ModuleBuilder, f: Field): Routine {
         advance(slot, -slotBytes),
         pair.set(i32.load(slot, 2 * f.bytes)),
         readPair,
-        f.multiply(slope, offset(slot, f.bytes), product),
-        f.multiply(product, product, slot),
+        f.multiplyTwo(slope, offset(slot, f.bytes), product, product, product, slot),
         f.square(x, slope),
         f.subtractBoth(x, x, p, q),
         f.difference(rise, p, x),
@@ -116,8 +114,7 @@ function defineAddProjective(module: ModuleBuilder, f: Field, tripleB: number): 
       f.subtractBoth(target, target, ii, jj),
     ];
     const join = (index: number, a: number, b: number, combine: Routine, c: number, d: number): Code => [
-      f.multiply(left, a, b),
-      f.multiply(right, c, d),
+      f.multiplyTwo(left, a, b, right, c, d),
       combine(part(out, index), left, right),
     ];
     return [
@@ -127,8 +124,7 @@ function defineAddProjective(module: ModuleBuilder, f: Field, tripleB: number): 
       crossTerms(xz, 0, 2, xx, zz),
       f.add(left, xx, xx),
       f.add(xx, xx, left),
-      f.multiply(zz, zz, tripleB),
-      f.multiply(xz, xz, tripleB),
+      f.multiplyTwo(zz, zz, tripleB, xz, xz, tripleB),
       f.add(plus, yy, zz),
       f.subtract(minus, yy, zz),
       join(0, xy, minus, f.subtract, yz, xz),

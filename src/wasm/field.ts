@@ -1,7 +1,8 @@
 import { modulo } from "./bn254.js";
-import { type Code, i32, i64, offset, range, returning, type Value, when } from "./code.js";
+import { type Code, i32, i64, range, returning, type Value, when } from "./code.js";
 import type { Heap } from "./heap.js";
-import { LIMBS, type Limbs, LimbWriter, MONTGOMERY_RADIX, toLimbs } from "./limbs.js";
+import { LaneWriter } from "./lanes.js";
+import { LIMBS, LimbWriter, MONTGOMERY_RADIX, toLimbs } from "./limbs.js";
 import type { ModuleBuilder, Routine } from "./module.js";
 
 /** The bytes that an element of a prime field takes in a heap. */
@@ -24,6 +25,8 @@ export interface Field {
   readonly difference: Routine;
   readonly negate: Routine;
   readonly multiply: Routine;
+  /** (out, a, b, out2, a2, b2): two products, side by side where that is quicker. `out` may not be `a2` or `b2`. */
+  readonly multiplyTwo: Routine;
   readonly square: Routine;
   /** Gives zero for zero. */
   readonly invert: Routine;
@@ -57,7 +60,7 @@ export function putElements(heap: Heap, modulus: bigint, values: readonly bigint
   );
 }
 
-function defineLinear(module: ModuleBuilder, modulus: bigint, degree: number): LinearRoutines {
+export function defineLinear(module: ModuleBuilder, modulus: bigint, degree: number): LinearRoutines {
   const parts = range(degree).map((part) => part * SLOT_BYTES);
   const combination = (writer: LimbWriter, out: Value, terms: [number, Value][], reduce = true): Code => {
     for (const part of parts) {
@@ -126,6 +129,10 @@ export interface PrimeField extends Field {
   readonly pack: Routine;
 }
 
+export function oneAfterTheOther(module: ModuleBuilder, multiply: Routine): Routine {
+  return module.procedure((_, out, a, b, out2, a2, b2) => [multiply(out, a, b), multiply(out2, a2, b2)]);
+}
+
 export function definePrimeField(module: ModuleBuilder, modulus: bigint): PrimeField {
   const linear = defineLinear(module, modulus, 1);
   const multiply = module.procedure((locals, out, a, b) => {
@@ -133,6 +140,13 @@ export function definePrimeField(module: ModuleBuilder, modulus: bigint): PrimeF
     writer.store(out, 0, writer.multiply([writer.load(a), writer.load(b)]));
     return writer.code;
   });
+  const multiplyTwo = !module.useVectors
+    ? oneAfterTheOther(module, multiply)
+    : module.procedure((locals, out, a, b, out2, a2, b2) => {
+        const writer = new LaneWriter(locals, module.heap, modulus);
+        writer.multiply(out, out2, [writer.load(a, a2), writer.load(b, b2)]);
+        return writer.code;
+      });
   const square = module.procedure((locals, out, a) => {
     const writer = new LimbWriter(locals, modulus);
     const limbs = writer.load(a);
@@ -162,44 +176,5 @@ export function definePrimeField(module: ModuleBuilder, modulus: bigint): PrimeF
       multiply(out, out, powerAt(Number.parseInt(digit, 16))),
     ]),
   ]);
-  return { ...linear, modulus, bytes: SLOT_BYTES, one, multiply, square, invert, unpack, pack };
-}
-
-/** The field of a + bi with i² = -1, an element being a then b. */
-export function defineQuadraticField(module: ModuleBuilder, base: PrimeField): Field {
-  const { modulus } = base;
-  const partsOf = (writer: LimbWriter, address: Value): [Limbs, Limbs] => [
-    writer.load(address),
-    writer.load(address, SLOT_BYTES),
-  ];
-  const multiply = module.procedure((locals, out, a, b) => {
-    const writer = new LimbWriter(locals, modulus);
-    const [[a0, a1], [b0, b1]] = [partsOf(writer, a), partsOf(writer, b)];
-    writer.store(out, 0, writer.multiply([a0, b0], [writer.combine([-1, a1]), b1]));
-    writer.store(out, SLOT_BYTES, writer.multiply([a0, b1], [a1, b0]));
-    return writer.code;
-  });
-  const square = module.procedure((locals, out, a) => {
-    const writer = new LimbWriter(locals, modulus);
-    const [a0, a1] = partsOf(writer, a);
-    writer.store(
-      out,
-      0,
-      writer.multiply([writer.combine([1, a0], [1, a1]), writer.combine([1, a0], [-1, a1])]),
-    );
-    writer.store(out, SLOT_BYTES, writer.multiply([writer.combine([2, a0]), a1]));
-    return writer.code;
-  });
-  const [norm, term] = [module.heap.allocate(SLOT_BYTES), module.heap.allocate(SLOT_BYTES)];
-  const invert = module.procedure((_, out, a) => [
-    base.square(norm, a),
-    base.square(term, offset(a, SLOT_BYTES)),
-    base.add(norm, norm, term),
-    base.invert(norm, norm),
-    base.multiply(out, a, norm),
-    base.negate(norm, norm),
-    base.multiply(offset(out, SLOT_BYTES), offset(a, SLOT_BYTES), norm),
-  ]);
-  const one = putElements(module.heap, modulus, [1n, 0n]);
-  return { ...defineLinear(module, modulus, 2), bytes: 2 * SLOT_BYTES, one, multiply, square, invert };
+  return { ...linear, modulus, bytes: SLOT_BYTES, one, multiply, multiplyTwo, square, invert, unpack, pack };
 }

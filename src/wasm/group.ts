@@ -1,10 +1,12 @@
 import { BASE_MODULUS, inverse, type Point, packElements, TWIST_B, unpackElements } from "./bn254.js";
 import { BATCH_MAX, defineCurve, INFINITY_MARK, PAIR_BYTES } from "./curve.js";
-import { definePrimeField, defineQuadraticField, putElements } from "./field.js";
+import { definePrimeField, putElements } from "./field.js";
 import type { Heap } from "./heap.js";
 import { ModuleBuilder, type Native } from "./module.js";
+import { defineQuadraticField } from "./quadratic-field.js";
 
 const PACKED_RADIX = 2n ** 256n % BASE_MODULUS;
+const PACKED_RADIX_INVERSE = inverse(PACKED_RADIX, BASE_MODULUS);
 
 /** A point as a .zkey file holds it. */
 export function packPoint(point: Point): Uint8Array {
@@ -12,8 +14,7 @@ export function packPoint(point: Point): Uint8Array {
 }
 
 export function unpackPoint(packed: Uint8Array): Point {
-  const scale = inverse(PACKED_RADIX, BASE_MODULUS);
-  return unpackElements(packed).map((coordinate) => (coordinate * scale) % BASE_MODULUS);
+  return unpackElements(packed).map((coordinate) => (coordinate * PACKED_RADIX_INVERSE) % BASE_MODULUS);
 }
 
 /** Points to be added up, each with the number of the sum that it belongs to. */
@@ -48,8 +49,7 @@ export class Group {
   readonly #pairs: number;
   #queued = 0;
 
-  constructor(name: "G1" | "G2") {
-    const module = new ModuleBuilder();
+  constructor(name: "G1" | "G2", module = new ModuleBuilder()) {
     const base = definePrimeField(module, BASE_MODULUS);
     const field = name === "G1" ? base : defineQuadraticField(module, base);
     const tripleB = (name === "G1" ? [3n] : TWIST_B).map((part) => 3n * part);
@@ -74,6 +74,27 @@ export class Group {
     const address = this.heap.allocate(1.5 * this.pointBytes);
     this.toProjective(address, this.infinity);
     return address;
+  }
+
+  /** Room for one projective point, set to a packed one. */
+  load(packed: Uint8Array): number {
+    const address = this.newAccumulator();
+    this.heap.scoped(() => {
+      const affine = this.heap.allocate(2 * this.pointBytes);
+      this.unpack(affine, this.heap.put(packed));
+      this.toProjective(address, affine);
+    });
+    return address;
+  }
+
+  /** A projective point, packed. */
+  save(projective: number): Uint8Array {
+    return this.heap.scoped(() => {
+      const [affine, packed] = [this.heap.allocate(this.pointBytes), this.heap.allocate(this.packedBytes)];
+      this.toAffine(affine, projective);
+      this.pack(packed, affine);
+      return this.heap.bytes(packed, this.packedBytes).slice();
+    });
   }
 
   /** Queues an affine addition. Its result may not be used until after `flush`. */

@@ -1,5 +1,5 @@
 const PAGE_BYTES = 65_536;
-const ALIGNMENT = 8;
+const ALIGNMENT = 16;
 
 /** A module's memory, handed out like a stack. Address 0 is never given, so it can mean "none". */
 export class Heap {

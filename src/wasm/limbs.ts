@@ -18,6 +18,12 @@ export function toLimbs(value: bigint): number[] {
   return range(LIMBS).map((limb) => Number(BigInt.asUintN(LIMB_BITS, value >> BigInt(limb * LIMB_BITS))));
 }
 
+/** -1 / modulus, to one limb. */
+export function montgomeryFactor(modulus: bigint): number {
+  const radix = 1n << BigInt(LIMB_BITS);
+  return Number(modulo(-power(modulus, radix / 2n - 1n, radix), radix));
+}
+
 const limbOf = <T>(limbs: readonly T[], index: number): T => limbs[index] as T;
 const sum = (terms: readonly Code[]): Code => terms.reduce((total, term) => i64.add(total, term));
 
@@ -94,8 +100,7 @@ export class LimbWriter {
    * for up to three products of limbs under 2^29, where a factor with limbs under 2^30 counts as two.
    */
   multiply(...products: readonly (readonly [Limbs, Limbs])[]): Limbs {
-    const radix = 1n << BigInt(LIMB_BITS);
-    const negatedInverse = Number(modulo(-power(this.#modulus, radix / 2n - 1n, radix), radix));
+    const factor = montgomeryFactor(this.#modulus);
     const terms = products.map(([left, right]) => this.#columnsOf(left, right));
     const quotients: Code[] = [];
     const result: Code[] = [];
@@ -106,7 +111,7 @@ export class LimbWriter {
       );
       let total = this.#keep(sum([...terms.flatMap((columnAt) => columnAt(column)), ...reduction, carry]));
       if (column < LIMBS) {
-        const quotient = this.#keep(i64.and(i64.mul(total, negatedInverse), LIMB_MASK));
+        const quotient = this.#keep(i64.and(i64.mul(total, factor), LIMB_MASK));
         quotients.push(quotient);
         total = i64.add(total, i64.mul(quotient, limbOf(this.#prime, 0)));
       } else {

@@ -4,6 +4,19 @@ import { Heap } from "./heap.js";
 
 const I32 = 0x7f;
 const I64 = 0x7e;
+const V128 = 0x7b;
+
+/** Some virtual machines hide the processor's vector instructions. */
+function hasVectors(): boolean {
+  return WebAssembly.validate(
+    encodeModule([
+      { id: SECTION.type, body: vector([Uint8Array.of(0x60, 0, 1, V128)]) },
+      { id: SECTION.function, body: vector([Uint8Array.of(0)]) },
+      // i32.const 0; i8x16.splat
+      { id: SECTION.code, body: vector([sized(Uint8Array.of(0, 0x41, 0, 0xfd, 0x0f, 0x0b))]) },
+    ]),
+  );
+}
 
 /** Hands out the locals of one function. Its parameters, all i32, come first. */
 export class Locals {
@@ -21,6 +34,10 @@ export class Locals {
   i64(): Local {
     return local(this.#parameters + this.types.push(I64) - 1);
   }
+
+  v128(): Local {
+    return local(this.#parameters + this.types.push(V128) - 1);
+  }
 }
 
 /** Called, it gives the code that calls the function. */
@@ -29,12 +46,12 @@ export type Routine = ((...args: Value[]) => Code) & { readonly index: number };
 /** A routine as JavaScript calls it. */
 export type Native = (...args: number[]) => number;
 
-/** Writes a function. It takes as many parameters as the callback names after `locals`. */
+/** Writes a function. By default it takes as many parameters as the callback names after `locals`. */
 export type Body = (locals: Locals, ...parameters: Local[]) => Code;
 
 /** The body of a function, as the code section holds it. */
-export function encodeBody(body: Body): Buffer {
-  const locals = new Locals(body.length - 1);
+function encodeBody(body: Body, parameters: number): Buffer {
+  const locals = new Locals(parameters);
   const bytes: number[] = [];
   const append = (code: Code): void => {
     for (const item of code) {
@@ -42,7 +59,7 @@ export function encodeBody(body: Body): Buffer {
       else append(item);
     }
   };
-  const code = body(locals, ...range(body.length - 1).map(local));
+  const code = body(locals, ...range(parameters).map(local));
   append([unsignedLeb(locals.types.length), locals.types.map((type) => [1, type]), code, 0x0b]);
   return Buffer.from(bytes);
 }
@@ -52,14 +69,20 @@ export class ModuleBuilder {
   readonly heap = new Heap();
   readonly #types: Uint8Array[] = [];
   readonly #bodies: Uint8Array[] = [];
+  /** Whether routines may use vector instructions. Results are the same either way. */
+  readonly useVectors: boolean;
 
-  procedure(body: Body): Routine {
-    return this.#define(body, []);
+  constructor(useVectors = hasVectors()) {
+    this.useVectors = useVectors;
+  }
+
+  procedure(body: Body, parameters = body.length - 1): Routine {
+    return this.#define(body, parameters, []);
   }
 
   /** A function that returns an i32. */
   predicate(body: Body): Routine {
-    return this.#define(body, [I32]);
+    return this.#define(body, body.length - 1, [I32]);
   }
 
   /** Compiles the module, and returns the way to call its routines. */
@@ -85,9 +108,9 @@ export class ModuleBuilder {
     return ({ index }) => exports[`f${index}`] as Native;
   }
 
-  #define(body: Body, results: readonly number[]): Routine {
-    const parameters = range(body.length - 1).map(() => I32);
-    const encoded = encodeBody(body);
+  #define(body: Body, count: number, results: readonly number[]): Routine {
+    const parameters = range(count).map(() => I32);
+    const encoded = encodeBody(body, count);
     this.#types.push(Uint8Array.of(0x60, parameters.length, ...parameters, results.length, ...results));
     const index = this.#bodies.push(encoded) - 1;
     return Object.assign((...args: Value[]): Code => [args.map(asCode), 0x10, unsignedLeb(index)], { index });

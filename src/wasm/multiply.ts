@@ -1,51 +1,7 @@
 import { ELEMENT_BYTES } from "./bn254.js";
 import { range } from "./code.js";
 import { type Group, Terms } from "./group.js";
-
-const SCALAR_BITS = 254;
-const WORDS = ELEMENT_BYTES / 4;
-const WINDOW_BITS_MAX = 16;
-const MULTIPLES_AT_ONCE = 4096;
-
-/** Scalars below 2^254, as 32 little-endian bytes each. */
-class Scalars {
-  readonly count: number;
-  readonly #words: Int32Array;
-
-  constructor(bytes: Uint8Array) {
-    this.count = bytes.length / ELEMENT_BYTES;
-    this.#words = new Int32Array(new Uint8Array(bytes).buffer);
-  }
-
-  bitLength(index: number): number {
-    for (let word = WORDS - 1; word >= 0; word--) {
-      const value = this.#words[index * WORDS + word] as number;
-      if (value !== 0) return 32 * (word + 1) - Math.clz32(value);
-    }
-    return 0;
-  }
-
-  bits(index: number, start: number, count: number): number {
-    const word = start >> 5;
-    const shift = start & 31;
-    let value = (this.#words[index * WORDS + word] as number) >>> shift;
-    if (shift + count > 32 && word < WORDS - 1)
-      value |= (this.#words[index * WORDS + word + 1] as number) << (32 - shift);
-    return value & ((1 << count) - 1);
-  }
-
-  /** Booth's signed digit, at most 2^(width - 1) in size. It looks one bit below its window, so it needs no carry. */
-  signedDigit(index: number, start: number, width: number): number {
-    const window = start === 0 ? this.bits(index, 0, width) << 1 : this.bits(index, start - 1, width + 1);
-    return ((window + 1) >> 1) - ((window >> width) << width);
-  }
-}
-
-function cheapestWidth(additions: (width: number) => number): number {
-  return range(WINDOW_BITS_MAX - 1)
-    .map((index) => index + 2)
-    .reduce((best, width) => (additions(width) < additions(best) ? width : best));
-}
+import { cheapestWidth, SCALAR_BITS, Scalars } from "./scalars.js";
 
 /** Σ scalars[i] · points[i] by Pippenger's bucket method. The points and the result are packed as in a .zkey file. */
 export function multiScalarMultiply(group: Group, points: Uint8Array, scalarBytes: Uint8Array): Uint8Array {
@@ -82,9 +38,7 @@ export function multiScalarMultiply(group: Group, points: Uint8Array, scalarByte
         }
       });
     }
-    group.toAffine(term, total);
-    group.pack(total, term);
-    return heap.bytes(total, packedBytes).slice();
+    return group.save(total);
   });
 }
 
@@ -126,55 +80,31 @@ function sumsByBit(group: Group, buckets: Int32Array, width: number, terms: Term
   return group.sumTerms(terms, width);
 }
 
-/** Runs `use` with a function from scalars to those multiples of `base`, packed. `expected` sizes its table. */
-export function withFixedBase<T>(
+/** The same sum for a few points, where batches would be too small to pay for their inversions (Straus's method). */
+export function linearCombination(
   group: Group,
-  base: Uint8Array,
-  expected: number,
-  use: (multiples: (scalars: Uint8Array) => Uint8Array) => T,
-): T {
-  const { heap, pointBytes, packedBytes } = group;
-  const width = cheapestWidth((bits) => Math.ceil(SCALAR_BITS / bits) * (expected + 2 ** bits));
-  const windows = range(Math.ceil(SCALAR_BITS / width));
-  return heap.scoped(() => {
-    const table = heap.allocate(windows.length * 2 ** width * pointBytes);
-    const entry = (window: number, digit: number): number => table + ((window << width) + digit) * pointBytes;
-    const [unpacked, doubling] = [heap.allocate(2 * pointBytes), group.newAccumulator()];
-    group.unpack(unpacked, heap.put(base));
-    group.toProjective(doubling, unpacked);
-    for (const window of windows) {
-      group.toAffine(entry(window, 1), doubling);
-      for (let bit = 0; bit < width; bit++) group.addProjective(doubling, doubling, doubling);
-    }
-    for (let known = 1; known < 2 ** width; known *= 2) {
-      for (const window of windows) {
-        for (let digit = 1; digit <= known && known + digit < 2 ** width; digit++) {
-          group.add(entry(window, known + digit), entry(window, known), entry(window, digit));
-        }
+  terms: readonly (readonly [packed: Uint8Array, scalar: bigint])[],
+): Uint8Array {
+  return group.heap.scoped(() => {
+    const length = Math.max(0, ...terms.map(([, scalar]) => scalar.toString(16).length));
+    const rows = terms.map(([packed, scalar]) => {
+      const [zero, point] = [group.newAccumulator(), group.load(packed)];
+      const multiples = [zero, point];
+      while (multiples.length < 16 && multiples.length <= scalar) {
+        const next = group.newAccumulator();
+        group.addProjective(next, multiples.at(-1) as number, point);
+        multiples.push(next);
       }
-      group.flush();
-    }
-    const terms = new Terms(MULTIPLES_AT_ONCE * windows.length);
-    const packed = heap.allocate(packedBytes);
-    return use((scalarBytes) => {
-      const scalars = new Scalars(scalarBytes);
-      const result = new Uint8Array(scalars.count * packedBytes);
-      for (let first = 0; first < scalars.count; first += MULTIPLES_AT_ONCE) {
-        const count = Math.min(MULTIPLES_AT_ONCE, scalars.count - first);
-        for (const window of windows) {
-          for (let index = 0; index < count; index++) {
-            const digit = scalars.bits(first + index, window * width, width);
-            if (digit !== 0) terms.push(index, entry(window, digit));
-          }
-        }
-        heap.scoped(() => {
-          for (const [index, point] of group.sumTerms(terms, count).entries()) {
-            group.pack(packed, point || group.infinity);
-            result.set(heap.bytes(packed, packedBytes), (first + index) * packedBytes);
-          }
-        });
-      }
-      return result;
+      return { multiples, digits: scalar.toString(16).padStart(length, "0") };
     });
+    const total = group.newAccumulator();
+    for (let place = 0; place < length; place++) {
+      for (let bit = 0; bit < 4; bit++) group.addProjective(total, total, total);
+      for (const { multiples, digits } of rows) {
+        const digit = Number.parseInt(digits.charAt(place), 16);
+        if (digit !== 0) group.addProjective(total, total, multiples[digit] as number);
+      }
+    }
+    return group.save(total);
   });
 }

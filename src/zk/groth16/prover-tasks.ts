@@ -1,7 +1,7 @@
 import { NssaError } from "../../protocol/errors.js";
 import { ELEMENT_BYTES, inverse, packElements, SCALAR_MODULUS, unpackElements } from "../../wasm/bn254.js";
 import { Group, unpackPoint } from "../../wasm/group.js";
-import { multiScalarMultiply } from "../../wasm/multiply.js";
+import { linearCombination, multiScalarMultiply } from "../../wasm/multiply.js";
 import { createQuotient } from "../../wasm/quotient.js";
 import { encodeProof } from "./proof.js";
 import { randomScalar } from "./random.js";
@@ -76,9 +76,19 @@ export const PROVER_TASKS = {
     const { delta2, publicCount } = openKey(path, witness).header;
     const [s, t] = [randomScalar(), randomScalar()];
     const proof = encodeProof({
-      a: unpackPoint(sum(g1(), [a], [packElements([inverse(s, SCALAR_MODULUS)])])),
-      b: unpackPoint(sum(g2(), [b, delta2], [packElements([s, (s * t) % SCALAR_MODULUS])])),
-      c: unpackPoint(sum(g1(), [c, a], [packElements([1n, t])])),
+      a: unpackPoint(linearCombination(g1(), [[a, inverse(s, SCALAR_MODULUS)]])),
+      b: unpackPoint(
+        linearCombination(g2(), [
+          [b, s],
+          [delta2, (s * t) % SCALAR_MODULUS],
+        ]),
+      ),
+      c: unpackPoint(
+        linearCombination(g1(), [
+          [c, 1n],
+          [a, t],
+        ]),
+      ),
     });
     return {
       proof,

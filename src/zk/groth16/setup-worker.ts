@@ -1,9 +1,9 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { at } from "../../protocol/errors.js";
 import { writeFileAtomic } from "../../system/files.js";
-import { G1_GENERATOR, G2_GENERATOR, inverse, packElements, SCALAR_MODULUS } from "../../wasm/bn254.js";
+import { G1_GENERATOR, G2_GENERATOR, inverse, type Point, SCALAR_MODULUS } from "../../wasm/bn254.js";
+import { FixedBase } from "../../wasm/fixed-base.js";
 import { Group, packPoint } from "../../wasm/group.js";
-import { withFixedBase } from "../../wasm/multiply.js";
 import { domainSizeOf, encodeEntries, evaluateWires, lagrangeBasis } from "./qap.js";
 import { R1cs } from "./r1cs.js";
 import { randomScalar } from "./random.js";
@@ -13,6 +13,7 @@ import { encodeProvingKey } from "./zkey.js";
 type Multiples = (scalars: readonly bigint[]) => Uint8Array;
 
 const R = SCALAR_MODULUS;
+const HEADER_POINTS = 6;
 
 // Keys that share these three let a bundle share its pairings, as keys from one powers-of-tau file do.
 const [alpha, beta, gamma] = [randomScalar(), randomScalar(), randomScalar()];
@@ -57,18 +58,16 @@ const wires = jobs.reduce((total, { r1cs }) => total + r1cs.wireCount, 0);
 const rows = jobs.reduce((total, { r1cs }) => total + domainSizeOf(r1cs), 0);
 let done = 0;
 
-function reporting(multiples: (scalars: Uint8Array) => Uint8Array): Multiples {
+function multiplier(group: Group, generator: Point, expected: number): Multiples {
+  const base = new FixedBase(group, packPoint(generator), expected);
   return (scalars) => {
-    const points = multiples(packElements(scalars));
+    const points = base.multiples(scalars);
     done += scalars.length;
-    parentPort?.postMessage(done / (4 * wires + rows + 6 * jobs.length));
+    parentPort?.postMessage(done / (4 * wires + rows + HEADER_POINTS * jobs.length));
     return points;
   };
 }
 
-withFixedBase(new Group("G1"), packPoint(G1_GENERATOR), 3 * wires + rows, (inG1) =>
-  withFixedBase(new Group("G2"), packPoint(G2_GENERATOR), wires, (inG2) => {
-    for (const { path, r1cs } of jobs)
-      writeFileAtomic(path, Buffer.concat(makeKey(r1cs, reporting(inG1), reporting(inG2))));
-  }),
-);
+const inG1 = multiplier(new Group("G1"), G1_GENERATOR, 3 * wires + rows);
+const inG2 = multiplier(new Group("G2"), G2_GENERATOR, wires);
+for (const { path, r1cs } of jobs) writeFileAtomic(path, Buffer.concat(makeKey(r1cs, inG1, inG2)));
