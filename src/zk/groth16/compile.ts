@@ -25,12 +25,13 @@ export interface CompileOptions {
 
 const require = createRequire(import.meta.url);
 
+export const COMPILER_VERSION = (require("circom2/package.json") as { version: string }).version;
+
 /** Compiles a circom file, or finds it in the cache by its sources and the compiler's version. */
 export async function compileCircuit(entry: string, options: CompileOptions = {}): Promise<CompiledCircuit> {
   const { progress = noProgress, simplify = true, signal } = options;
   const level = simplify ? "--O2" : "--O0";
-  const { version } = require("circom2/package.json") as { version: string };
-  const hash = hashTexts([version, level, ...readSources([entry]).map((source) => source.text)]);
+  const hash = hashTexts([COMPILER_VERSION, level, ...readSources([entry]).map((source) => source.text)]);
   const directory = cachePath("circuits", "v1", hash);
   const build = async (draft: string): Promise<void> => {
     progress(`Compiling ${basename(entry)}`);

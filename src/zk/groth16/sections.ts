@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { NssaError } from "../../protocol/errors.js";
 
 const HEADER_BYTES = 12;
@@ -13,6 +13,7 @@ export class SectionFile {
   constructor(path: string, kind: "r1cs" | "zkey" | "ptau") {
     this.#path = path;
     this.#kind = kind;
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) throw this.malformed("there is no such file");
     this.#withFile((file) => {
       const { size } = fstatSync(file);
       const header = this.#readAt(file, 0, HEADER_BYTES);

@@ -7,6 +7,7 @@ import {
   linkSync,
   mkdirSync,
   openSync,
+  readdirSync,
   readFileSync,
   readSync,
   renameSync,
@@ -68,6 +69,15 @@ export function readJsonFile(path: string, errorCode: string): unknown {
   } catch (cause) {
     throw new NssaError(errorCode, `${path} cannot be read as JSON: ${messageOf(cause)}`, { cause });
   }
+}
+
+/** Keys cannot be made again, so nothing that a person names as an output is ever overwritten. */
+export function assertUnused(directory: string): void {
+  if (!existsSync(directory) || (statSync(directory).isDirectory() && readdirSync(directory).length === 0))
+    return;
+  throw new NssaError("output-exists", `${directory} exists already.`, {
+    hint: "Name a new or empty folder.",
+  });
 }
 
 export function writeManifest({ manifest, directory }: KeySet): void {

@@ -1,0 +1,34 @@
+import type { KeySet } from "../../zk/keys/files.js";
+import { CIRCUIT_NAMES } from "../../zk/keys/names.js";
+import { printTable } from "../output.js";
+
+export const CIRCUITS_OPTION = [
+  "--circuits <dir>",
+  "a folder of circuits to use in place of this release's",
+] as const;
+
+const TRUST = {
+  local: "local (for development: whoever made them must be trusted)",
+  ceremony: "ceremony",
+} as const;
+
+export function printKeySet({ manifest, directory }: KeySet): void {
+  printTable([
+    ["Folder", directory],
+    ["Label", TRUST[manifest.label]],
+    ["Circuit hash", manifest.circuit_hash],
+  ]);
+  console.log();
+  printTable([
+    ["Circuit", "Public inputs", "Proving key", "SHA-256"],
+    ...CIRCUIT_NAMES.map((circuit) => {
+      const { verifying_key, proving_key } = manifest.circuits[circuit];
+      return [
+        circuit,
+        String(verifying_key.inputs.length - 1),
+        `${(proving_key.size / 1e6).toFixed(1)} MB`,
+        proving_key.sha256,
+      ];
+    }),
+  ]);
+}

@@ -1,0 +1,235 @@
+import { beforeAll, describe, expect, test } from "vitest";
+import { inverse, BASE_MODULUS as Q, SCALAR_MODULUS as R } from "../../../src/wasm/bn254.js";
+import {
+  decodeProof,
+  encodeProof,
+  type Proof,
+  pointFromHex,
+  pointToHex,
+} from "../../../src/zk/groth16/proof.js";
+import { prove } from "../../../src/zk/groth16/prover.js";
+import { type Claim, loadVerifier, type Verifier } from "../../../src/zk/groth16/verifier.js";
+import { type KeyManifest, keysIn, localKeySet } from "../../../src/zk/keys/index.js";
+import { TINY_JOBS, tinyCircuits } from "../../support/circuits.js";
+import { seeded } from "../../support/seeded.js";
+import { mclProduct } from "../../wasm/mcl.js";
+import { coordinatesOf, G1, G2, twistPoint } from "../../wasm/points.js";
+
+let manifest: KeyManifest;
+let verifier: Verifier;
+let claims: Claim[];
+
+beforeAll(async () => {
+  const keySet = await localKeySet({ circuits: tinyCircuits() });
+  manifest = keySet.manifest;
+  verifier = await loadVerifier(manifest);
+  claims = (await prove(keysIn(keySet), TINY_JOBS)).map((proved, index) => ({
+    ...proved,
+    circuit: TINY_JOBS[index].circuit,
+  }));
+});
+
+const outcome = (...bundle: Claim[]) => {
+  const verdict = verifier.verify(bundle);
+  return verdict.ok ? "ok" : verdict.reason;
+};
+const pointsOf = (claim: Claim) => decodeProof(claim.proof) as Proof;
+const withPoints = (claim: Claim, points: Partial<Proof>) => ({
+  ...claim,
+  proof: encodeProof({ ...pointsOf(claim), ...points }),
+});
+const inG1 = ([x, y]: readonly bigint[]) => G1.fromAffine({ x, y });
+const inG2 = ([x0, x1, y0, y1]: readonly bigint[]) =>
+  G2.fromAffine({ x: { c0: x0, c1: x1 }, y: { c0: y0, c1: y1 } });
+
+describe("a bundle", () => {
+  test("of true proofs holds, whole, singly, reordered and with repeats", () => {
+    const bundles = [claims, ...claims.map((claim) => [claim]), claims.toReversed(), [...claims, ...claims]];
+    for (const bundle of bundles) expect(outcome(...bundle)).toBe("ok");
+  });
+
+  test("fails if any public input of any proof changes, even one that no constraint uses", () => {
+    for (const [index, claim] of claims.entries()) {
+      for (const [position, value] of claim.inputs.entries()) {
+        const changed = { ...claim, inputs: claim.inputs.with(position, (value + 1n) % R) };
+        expect(outcome(...claims.with(index, changed))).toBe("equation-false");
+      }
+    }
+  });
+
+  test("fails if proofs change places, or one is offered for another circuit", () => {
+    const [first, second] = claims;
+    expect(outcome({ ...first, proof: second.proof }, { ...second, proof: first.proof })).toBe(
+      "equation-false",
+    );
+    expect(outcome({ ...first, circuit: "callSmall" })).toBe("equation-false");
+  });
+
+  test("of two false proofs whose errors would cancel in a plain product fails", () => {
+    const shifted = (claim: Claim, by) =>
+      withPoints(claim, { c: coordinatesOf(inG1(pointsOf(claim).c).add(by)) });
+    const pair = [shifted(claims[0], G1.BASE), shifted(claims[1], G1.BASE.negate())];
+    expect([outcome(...pair), outcome(claims[2], ...pair)]).toEqual(["equation-false", "equation-false"]);
+    const moved = (claim: Claim, by: bigint) => ({
+      ...claim,
+      inputs: claim.inputs.with(0, claim.inputs[0] + by),
+    });
+    expect(outcome(moved(claims[0], 1n), moved(claims[1], -1n))).toBe("equation-false");
+  });
+
+  test("holds after anyone re-randomises a proof, so nothing may rest on a proof's bytes", () => {
+    const { a, b } = pointsOf(claims[0]);
+    const other = withPoints(claims[0], {
+      a: coordinatesOf(inG1(a).negate()),
+      b: coordinatesOf(inG2(b).negate()),
+    });
+    expect(other.proof).not.toEqual(claims[0].proof);
+    expect(outcome(other)).toBe("ok");
+  });
+
+  test("that is empty, or names no known circuit, is the caller's fault and gets no verdict", () => {
+    expect(() => outcome()).toThrow("Broken invariant");
+    expect(() => outcome({ ...claims[0], circuit: "other" })).toThrow("Broken invariant");
+  });
+});
+
+describe("a proof is refused with its own reason", () => {
+  test("for a public input given as x + r, or below zero", () => {
+    const [claim] = claims;
+    for (const value of [claim.inputs[0] + R, claim.inputs[0] - R, R, 2n ** 256n + claim.inputs[0]]) {
+      expect(outcome({ ...claim, inputs: claim.inputs.with(0, value) })).toBe("input-out-of-range");
+    }
+  });
+
+  test("for too few public inputs, even when the missing ones are zero, and for too many", () => {
+    const claim = claims[1];
+    expect(claim.inputs.at(-1)).toBe(0n);
+    for (const inputs of [[], claim.inputs.slice(0, -1), [...claim.inputs, 0n]]) {
+      expect(outcome({ ...claim, inputs })).toBe("wrong-input-count");
+    }
+  });
+
+  test.each(["a", "b", "c"] as const)(
+    "for a coordinate plus q, infinity or a point off the curve as %s",
+    (name) => {
+      const point = pointsOf(claims[0])[name];
+      const offered = (coordinates: readonly bigint[]) =>
+        outcome(claims[1], withPoints(claims[0], { [name]: coordinates }));
+      for (const [index, coordinate] of point.entries()) {
+        expect(offered(point.with(index, coordinate + Q))).toBe("coordinate-out-of-range");
+        expect(offered(point.with(index, (coordinate + 1n) % Q))).toBe("point-off-curve");
+      }
+      expect(offered(point.map(() => 0n))).toBe("point-at-infinity");
+    },
+  );
+
+  test("for a B outside the subgroup, and the message says which proof", () => {
+    expect(verifier.verify([claims[1], withPoints(claims[0], { b: coordinatesOf(twistPoint(1n)) })])).toEqual(
+      {
+        ok: false,
+        reason: "point-outside-subgroup",
+        message: "Proof 2 (account) is malformed: point B is outside the subgroup.",
+      },
+    );
+  });
+
+  test("for any length but 256 bytes", () => {
+    for (const proof of [
+      new Uint8Array(),
+      claims[0].proof.subarray(1),
+      Uint8Array.of(...claims[0].proof, 0),
+    ]) {
+      expect(outcome({ ...claims[0], proof })).toBe("wrong-length");
+    }
+  });
+});
+
+test("a bundle holds just when mcl accepts each of its proofs on its own", () => {
+  const mclAccepts = (claim: Claim) => {
+    const { alpha, beta, gamma, delta, inputs } = manifest.circuits[claim.circuit].verifying_key;
+    const { a, b, c } = pointsOf(claim);
+    const terms = [1n, ...claim.inputs].map((value, wire) =>
+      inG1(pointFromHex(inputs[wire])).multiplyUnsafe(value),
+    );
+    const sum = coordinatesOf(terms.reduce((total, term) => total.add(term)));
+    const right = mclProduct([
+      [pointFromHex(alpha), pointFromHex(beta)],
+      [sum, pointFromHex(gamma)],
+      [c, pointFromHex(delta)],
+    ]);
+    return String(mclProduct([[a, b]])) === String(right);
+  };
+  const random = seeded("bundles");
+  const pool = claims.flatMap((claim) => {
+    const { a, b } = pointsOf(claim);
+    const factor = random.bits(250);
+    const scaled = { a: coordinatesOf(inG1(a).multiply(factor)) };
+    const unscaled = { b: coordinatesOf(inG2(b).multiply(inverse(factor, R))) };
+    const others = [scaled, { c: a }, { ...scaled, ...unscaled }].map((points) => withPoints(claim, points));
+    return [claim, ...others, { ...claim, inputs: claim.inputs.with(1, random.pick([2n, R - 2n])) }];
+  });
+  const accepted = pool.filter(mclAccepts);
+  expect([accepted.length, pool.length]).toEqual([8, 20]);
+  const bundles = random.times(40, () =>
+    random.times(2 + random.below(8), () => random.pick(random.chance(80) ? accepted : pool)),
+  );
+  for (const bundle of [...pool.map((claim) => [claim]), ...bundles]) {
+    expect(outcome(...bundle)).toBe(
+      bundle.every((claim) => accepted.includes(claim)) ? "ok" : "equation-false",
+    );
+  }
+});
+
+test("seeded fuzzing finds no changed proof that is accepted, no second encoding and no crash", () => {
+  const reasons = new Set<string>();
+  for (let seed = 0; seed < 1500; seed++) {
+    const random = seeded(seed);
+    const claim = random.pick(claims);
+    const proof = claim.proof.slice();
+    const [word, point] = [32 * random.below(8), 64 * random.below(4)];
+    const mutations = [
+      () => proof.with(random.below(256), proof[random.below(256)] ^ (1 << random.below(8))),
+      () => proof.fill(random.pick([0, 0xff]), word, word + 32 * random.pick([1, 2, 4])),
+      () => proof.copyWithin(point, 64 * random.below(4)),
+      () => Uint8Array.of(...proof.subarray(0, point), ...random.pick(claims).proof.subarray(point)),
+      () => random.bytes(random.pick([256, random.below(600)])),
+    ];
+    const mutated = random.pick(mutations)();
+    if (Buffer.from(mutated).equals(claim.proof)) continue;
+    const decoded = decodeProof(mutated);
+    if (!("reason" in decoded)) expect(encodeProof(decoded), `seed ${seed}`).toEqual(mutated);
+    const reason = outcome({ ...claim, proof: mutated });
+    expect(reason, `seed ${seed}`).not.toBe("ok");
+    reasons.add(reason);
+  }
+  expect(reasons.size).toBe(5);
+  expect(outcome(...claims)).toBe("ok");
+});
+
+describe("a verifying key is refused at load", () => {
+  const load = (change) => {
+    const edited = structuredClone(manifest);
+    Object.assign(edited.circuits.callLarge.verifying_key, change(edited.circuits.callLarge.verifying_key));
+    return loadVerifier(edited);
+  };
+
+  test.each([
+    ["delta equals gamma", ({ gamma }) => ({ delta: gamma })],
+    [
+      "delta equals gamma, up to sign",
+      ({ gamma }) => ({ delta: pointToHex(coordinatesOf(inG2(pointFromHex(gamma)).negate())) }),
+    ],
+    ["point delta is the point at infinity", () => ({ delta: "0".repeat(256) })],
+    ["point beta is outside the subgroup", () => ({ beta: pointToHex(coordinatesOf(twistPoint(1n))) })],
+    ["point alpha is not on the curve", () => ({ alpha: pointToHex([1n, 3n]) })],
+    [
+      "point inputs[1] is the point at infinity",
+      ({ inputs }) => ({ inputs: inputs.with(1, "0".repeat(128)) }),
+    ],
+  ])("when %s", async (problem, change) => {
+    await expect(load(change)).rejects.toMatchObject({
+      code: "bad-verifying-key",
+      message: expect.stringContaining(`callLarge circuit is unsafe: ${problem}`),
+    });
+  });
+});
