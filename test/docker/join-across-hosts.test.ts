@@ -28,5 +28,5 @@ test("a node on another host, with nothing cached, joins by following the operat
   expect(stdout).toContain(`${genesis_hash} (as expected)`);
   expect(stdout).toContain(`@${founder.address}:26656`);
   // The guide ends by printing the new node's height, once it has caught up.
-  expect(Number(stdout.trim().split("\n").at(-1))).toBeGreaterThanOrEqual(3);
+  expect(Number(/"latest_block_height":"(\d+)"\n$/.exec(stdout)![1])).toBeGreaterThanOrEqual(3);
 });

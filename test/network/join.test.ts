@@ -7,6 +7,7 @@ import { rpc, waitForHeight } from "../support/cometbft.js";
 import { startLocalnet, type TestLocalnet } from "../support/localnet.js";
 import { freeBasePort, freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
+import { waitFor } from "../support/wait.js";
 import { nssaInForeground } from "./foreground.js";
 import { headerAt } from "./observe.js";
 
@@ -101,8 +102,14 @@ describe("join", () => {
 
 test("add-node joins the next node, and returns once it has caught up", async () => {
   const height = await net.height();
-  expect(await net.addNode()).toBe(1);
+  expect(await net.nssaJson(["localnet", "add-node", "--keep-blocks", "5"])).toMatchObject({ node: 1 });
   expect(await net.height(1)).toBeGreaterThan(height);
   expect((await net.status()).nodes[1]).toMatchObject({ state: "running", voting_power: "0" });
   expect(JSON.parse(readFileSync(join(net.dir, "localnet.json"), "utf8")).node_ids).toHaveLength(2);
+});
+
+test("a node prunes only when told to, and keeps its state", async () => {
+  await waitFor("node1 to prune", async () => (await earliestAt(net.url(1))) > 1);
+  expect(await earliestAt(net.url(0))).toBe(1);
+  expect(await bobAt(net.url(1))).toBe(balance);
 });

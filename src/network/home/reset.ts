@@ -20,7 +20,8 @@ export function resetHome(home: Home, scope: ResetScope, { force = false } = {})
   for (const name of existsSync(data) ? readdirSync(data) : []) {
     if (join(data, name) !== signerStateFile(home.path)) rmSync(join(data, name), { recursive: true });
   }
-  if (scope === "all") clearSignerState(home.path);
+  // A home restored from a backup has none to keep.
+  if (scope === "all" || !existsSync(signerStateFile(home.path))) clearSignerState(home.path);
 }
 
 function assertSafe({ path }: Home, scope: ResetScope): void {

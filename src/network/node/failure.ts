@@ -13,7 +13,10 @@ const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
     "The blocks that would rebuild the app were pruned or never fetched. Run `nssa reset --keep-signer-state` and sync again.",
   ],
   [/no space left on device/, "Free some disk space."],
-  [/priv_validator_state\.json/, "Restore the file. Without it, a validator could sign one height twice."],
+  [
+    /priv_validator_state\.json/,
+    "Restore the file: without it, a validator could sign one height twice. If it is lost, delete what is left of it, and run `nssa reset --keep-signer-state` once the chain has moved on.",
+  ],
   [/config file|While parsing config/, "Correct config/config.toml."],
 ];
 
