@@ -3,8 +3,9 @@ import { Refusal } from "../protocol/refusal.js";
 import type { Envelope } from "../protocol/transaction.js";
 import type { Candidate } from "./candidates.js";
 
-/** CometBFT's Commit waits for every CheckTx under way, so these two bound how long that takes. */
+/** CometBFT's Commit waits for every CheckTx under way, so these three bound how long that takes. */
 export const CHECKS_UNDER_WAY_MAX = 4_096;
+export const PLAIN_GAS_UNDER_WAY_MAX = 2_000_000n;
 export const COSTLY_GAS_UNDER_WAY_MAX = 500_000n;
 /** Above this, refusing a transaction can take a node far longer than it took its sender to make it. */
 export const COSTLY_GAS = 3_000n;
@@ -15,7 +16,8 @@ export const WASTE_SHARE = 0.15;
 export const OUTBID_BLOCKS_MAX = 4n;
 
 export const isCostly = ({ tx }: Candidate): boolean => tx.message.gas > COSTLY_GAS;
-const needsSlowLane = ({ tx }: Candidate): boolean => tx.kind === "private" || tx.kind === "deployment";
+export const needsSlowLane = ({ tx }: Candidate): boolean =>
+  tx.kind === "private" || tx.kind === "deployment";
 
 const FULL = new Refusal(
   "busy",
@@ -28,11 +30,12 @@ const FLOODED = new Refusal(
 );
 
 export class Admission {
-  readonly #blockGas: bigint;
+  #blockGas: bigint;
   readonly #now: () => number;
   #pendingGas = 0n;
   #pendingFees = 0n;
   #underWay = 0;
+  #plainGasUnderWay = 0n;
   #costlyGasUnderWay = 0n;
   #wasteLeftMs = WASTE_BURST_MS;
   #wasteCountedAt: number;
@@ -53,10 +56,14 @@ export class Admission {
 
   /** Whether to start on a new transaction at all. */
   refusal(candidate: Candidate): Refusal | undefined {
-    if (this.#underWay >= CHECKS_UNDER_WAY_MAX) return BEHIND;
+    if (this.#underWay >= CHECKS_UNDER_WAY_MAX || this.#plainGasUnderWay >= PLAIN_GAS_UNDER_WAY_MAX)
+      return BEHIND;
     if (needsSlowLane(candidate) && this.#costlyGasUnderWay >= COSTLY_GAS_UNDER_WAY_MAX) return BEHIND;
-    if (isCostly(candidate) && this.#wasteLeft() <= 0) return FLOODED;
-    return this.fullness(candidate.tx.message);
+    return this.flooding(candidate) ?? this.fullness(candidate.tx.message);
+  }
+
+  flooding(candidate: Candidate): Refusal | undefined {
+    return isCostly(candidate) && this.#wasteLeft() <= 0 ? FLOODED : undefined;
   }
 
   /** Past a block's worth, only a price above the mempool's average gets in. */
@@ -68,11 +75,13 @@ export class Admission {
 
   start(candidate: Candidate): void {
     this.#underWay++;
+    if (!isCostly(candidate)) this.#plainGasUnderWay += candidate.tx.message.gas;
     if (needsSlowLane(candidate)) this.#costlyGasUnderWay += candidate.intrinsicGas;
   }
 
   finish(candidate: Candidate): void {
     this.#underWay--;
+    if (!isCostly(candidate)) this.#plainGasUnderWay -= candidate.tx.message.gas;
     if (needsSlowLane(candidate)) this.#costlyGasUnderWay -= candidate.intrinsicGas;
   }
 
@@ -91,8 +100,9 @@ export class Admission {
     this.#pendingFees += fee;
   }
 
-  /** Rechecks count whatever is left. */
-  blockCommitted(): void {
+  /** Rechecks count whatever is left. `blockGas` is a block's worth from now on. */
+  blockCommitted(blockGas: bigint): void {
+    this.#blockGas = blockGas;
     this.#pendingGas = 0n;
     this.#pendingFees = 0n;
   }

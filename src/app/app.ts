@@ -15,6 +15,7 @@ import { BlockRun } from "./block.js";
 import { type Candidate, Candidates } from "./candidates.js";
 import { readKeyManifest, writeGenesis } from "./genesis.js";
 import { Mempool } from "./mempool.js";
+import { Pace } from "./pace.js";
 import { prepareProposal, proposalFault, verifyAll } from "./proposals.js";
 import { answerQuery } from "./queries/router.js";
 import { refusalResult } from "./results.js";
@@ -31,6 +32,8 @@ export interface AppOptions {
   readonly logger?: Logger | undefined;
   /** How many recent blocks CometBFT keeps at the least. 0, the default, keeps them all. */
   readonly keepBlocks?: number | bigint | undefined;
+  /** Admits less than the gas cap while blocks are slow. For nodes: it makes CheckTx depend on timing. */
+  readonly keepsPace?: boolean | undefined;
 }
 
 export interface AppStats {
@@ -47,6 +50,7 @@ interface Running {
   readonly rules: Rules;
   readonly candidates: Candidates;
   readonly mempool: Mempool;
+  readonly pace: Pace;
 }
 
 const { name, version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as {
@@ -118,7 +122,8 @@ export class App implements Abci.Application {
   }
 
   async processProposal({ height, txs }: Abci.Proposal): Promise<boolean> {
-    const { rules, candidates } = this.#chain();
+    const { rules, candidates, pace } = this.#chain();
+    if (this.#options.keepsPace) pace.proposed();
     const fault = await proposalFault(candidates, rules.chain.parameters.fees.blockGasMax, txs);
     if (fault)
       this.#options.logger?.warn({ height, code: fault.code }, `Rejected a proposal: ${fault.message}`);
@@ -156,12 +161,13 @@ export class App implements Abci.Application {
   }
 
   commit(): Abci.CommitResult {
-    const { rules, mempool } = this.#chain();
+    const { rules, mempool, pace } = this.#chain();
     const block = this.#openBlock();
     this.#block = undefined;
     block.commit();
     this.#decoded = new DecodedAccounts();
-    mempool.blockCommitted(block.included);
+    pace.committed(block.gas);
+    mempool.blockCommitted(block.included, pace.gas);
     return {
       retainHeight: retainHeight(this.#store.state, rules.chain.parameters, block.info, {
         keepBlocks: BigInt(this.#options.keepBlocks ?? 0),
@@ -228,7 +234,7 @@ export class App implements Abci.Application {
       candidates,
       () => new Ledger(rules, new Overlay(state), nextBlock(state), this.#decoded),
     );
-    this.#running = { rules, candidates, mempool };
+    this.#running = { rules, candidates, mempool, pace: new Pace(chain.parameters.fees.blockGasMax) };
   }
 
   #chain(): Running {

@@ -27,6 +27,11 @@ export class BlockRun {
     this.#gasLeft = ledger.chain.parameters.fees.blockGasMax;
   }
 
+  /** As declared. */
+  get gas(): bigint {
+    return this.#ledger.chain.parameters.fees.blockGasMax - this.#gasLeft;
+  }
+
   begin(): readonly AppEvent[] {
     return beginStakingBlock(blockStakingContext(this.#ledger), this.info);
   }

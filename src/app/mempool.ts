@@ -4,7 +4,7 @@ import { equalBytes } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import type { AccountId } from "../protocol/ids.js";
 import { Refusal } from "../protocol/refusal.js";
-import { Admission, isCostly } from "./admission.js";
+import { Admission, isCostly, needsSlowLane } from "./admission.js";
 import type { Awaitable, CheckKind, CheckResult } from "./application.js";
 import type { Candidate, Candidates, Verdict } from "./candidates.js";
 import { refusalResult } from "./results.js";
@@ -62,11 +62,11 @@ export class Mempool {
     return next;
   }
 
-  blockCommitted(included: ReadonlySet<Candidate>): void {
+  blockCommitted(included: ReadonlySet<Candidate>, blockGas: bigint): void {
     this.#awaitingRecheck = this.#admitted.filter((candidate) => !included.has(candidate));
     this.#admitted = [];
     this.#ledger = this.#openLedger();
-    this.admission.blockCommitted();
+    this.admission.blockCommitted(blockGas);
   }
 
   /** Verification runs side by side, but transactions reach the state in the order that they came. */
@@ -80,6 +80,9 @@ export class Mempool {
       await previous;
       const refusal = candidate.verdict ? undefined : this.#ledger.screen(candidate.tx);
       if (refusal) return refusalResult(refusal);
+      // Its cost is in running it, which is still to come, and those before it may have used up the allowance.
+      const flooded = kind === "new" && !needsSlowLane(candidate) && this.admission.flooding(candidate);
+      if (flooded) return refusalResult(flooded);
       const countWaste =
         kind === "new" && isCostly(candidate) ? this.admission.timeWaste(candidate) : undefined;
       const result = this.#admit(candidate, await this.#candidates.verify(candidate), kind);

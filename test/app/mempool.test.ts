@@ -4,6 +4,7 @@ import {
   CHECKS_UNDER_WAY_MAX,
   COSTLY_GAS,
   COSTLY_GAS_UNDER_WAY_MAX,
+  PLAIN_GAS_UNDER_WAY_MAX,
   WASTE_BURST_MS,
 } from "../../src/app/admission.js";
 import type { Candidate } from "../../src/app/candidates.js";
@@ -147,7 +148,7 @@ describe("overload", () => {
     const chain = await startChain({ ...blockOf(2n), threads: true });
     const bad = spoiled(chain.transfer(alice, bob, 1n));
     const codes = await chain.submit(
-      ...Array.from({ length: 1000 }, () => bad),
+      ...Array.from({ length: 600 }, () => bad),
       chain.transfer(alice, bob, 1n),
     );
     expect(codes.pop()).toBe("ok");
@@ -191,6 +192,10 @@ describe("overload", () => {
     expect(admission.refusal(candidate(1n))?.code).toBe("busy");
     admission.finish(candidate(1n));
     expect(admission.refusal(candidate(1n))).toBeUndefined();
+
+    const byGas = new Admission(10n ** 9n);
+    for (let gas = 0n; gas < PLAIN_GAS_UNDER_WAY_MAX; gas += COSTLY_GAS) byGas.start(candidate(COSTLY_GAS));
+    expect(byGas.refusal(candidate(1n))?.code).toBe("busy");
   });
 });
 

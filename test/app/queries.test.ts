@@ -197,6 +197,15 @@ describe("private state", () => {
   });
 });
 
+test("a run of queries lets other work in between them", async () => {
+  let hasHadTurn = false;
+  setImmediate(() => {
+    hasHadTurn = true;
+  });
+  for (let n = 0; n < 3; n++) await raw("/supply");
+  expect(hasHadTurn).toBe(true);
+});
+
 describe("simulation", () => {
   const unsigned = (bytes: Uint8Array) =>
     toHex(encodeTransaction({ ...decodeTransaction(bytes), witnesses: [] }));

@@ -1,4 +1,5 @@
 // From a query's path and data to its reply. A bad query gets a code, like a bad transaction.
+import { setImmediate } from "node:timers/promises";
 import { asRefusal } from "../../ledger/ledger.js";
 import { NO_BYTES, utf8 } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
@@ -28,6 +29,8 @@ export async function answerQuery(
   node: QueryNode | undefined,
   query: QueryRequest,
 ): Promise<QueryResult> {
+  // Queued queries would otherwise run back to back, and keep consensus waiting for all of them.
+  await setImmediate();
   try {
     const { handler, request } = route(query);
     if (!node)

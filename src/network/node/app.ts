@@ -88,6 +88,7 @@ export async function runApp(
       store,
       keysDirectory: keysFolder(home),
       keepBlocks: pruning.keep_blocks,
+      keepsPace: true,
       logger,
     });
     closers.push(() => app.close());

@@ -1,0 +1,50 @@
+// How much gas this network gets through in a block without falling behind. The gas cap suits a machine to
+// each node; several nodes on one, or a slow disk, manage less, and only measuring can tell.
+
+/** From a proposal to its commit, above what an empty block takes. */
+export const BLOCK_WORK_MS = 600;
+/** However slow blocks are, this much gets in. */
+export const PACED_GAS_MIN = 250_000;
+/** A block with less says more about the network's latency than about its throughput. */
+const MEASURABLE_GAS = 50_000;
+const GROWTH_MAX = 1.25;
+
+export class Pace {
+  readonly #blockGasMax: number;
+  readonly #now: () => number;
+  #gas: number;
+  #emptyBlockMs: number | undefined;
+  #proposedAt: number | undefined;
+
+  constructor(blockGasMax: bigint, now: () => number = () => performance.now()) {
+    this.#blockGasMax = Number(blockGasMax);
+    this.#now = now;
+    this.#gas = this.#blockGasMax;
+  }
+
+  /** A block's worth, for the mempool. */
+  get gas(): bigint {
+    return BigInt(Math.floor(this.#gas));
+  }
+
+  proposed(): void {
+    this.#proposedAt = this.#now();
+  }
+
+  /** A block that came with no proposal, as in block sync, is not measured. */
+  committed(blockGas: bigint): void {
+    if (this.#proposedAt === undefined) return;
+    const tookMs = this.#now() - this.#proposedAt;
+    this.#proposedAt = undefined;
+    let gas = this.#gas * GROWTH_MAX;
+    if (blockGas < MEASURABLE_GAS) {
+      // Quick to fall and slow to rise, so that one hiccup is not taken for the latency.
+      const last = this.#emptyBlockMs ?? tookMs;
+      this.#emptyBlockMs = Math.min(tookMs, last + (tookMs - last) / 10);
+    } else {
+      const workMs = Math.max(1, tookMs - (this.#emptyBlockMs ?? 0));
+      gas = Math.min(gas, (Number(blockGas) * BLOCK_WORK_MS) / workMs);
+    }
+    this.#gas = Math.min(this.#blockGasMax, Math.max(PACED_GAS_MIN, gas));
+  }
+}
