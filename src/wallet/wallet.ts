@@ -87,6 +87,10 @@ export class Wallet {
     });
   }
 
+  get home(): string {
+    return this.#context.home;
+  }
+
   get client(): Client {
     return this.#context.client;
   }
