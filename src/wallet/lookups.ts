@@ -66,7 +66,8 @@ async function likelyTokens({ chain }: Planner, publicOwner: AccountId | undefin
   const held = data.scan.notes.flatMap(({ id, account }) =>
     assets.definedIn(account) === undefined ? (assets.tokenHoldingIn(account)?.asset.token ?? []) : id,
   );
-  return [...created, ...data.tokenNames.map(({ id }) => id), ...held];
+  // Asking for a public owner's account of a token would let the node guess which tokens are held in private.
+  return [...created, ...data.tokenNames.map(({ id }) => id), ...(publicOwner ? [] : held)];
 }
 
 /** The id of a pair's pool. */

@@ -1,14 +1,17 @@
 // Transactions are written down before they leave, so that a retry finds them and never pays twice.
 import { type Outcome, type SignedTransaction, signedFromBytes } from "../client/index.js";
-import { equalBytes } from "../protocol/bytes.js";
+import { equalBytes, toHex } from "../protocol/bytes.js";
 import type { Chain } from "./chain.js";
 import { RECORDS_MAX, type SentTransaction } from "./chain-data.js";
 
 /** For this long after a transaction was sent, asking for the same again is a retry if its outcome was never told. */
 const RETRY_WINDOW_MS = 24 * 60 * 60 * 1000;
-/** Allows for the requests around a wait. */
-const WAITER_GRACE_MS = 60_000;
+/** A waiter may queue for the wallet's lock. Past this, a live process of its id is taken to be another one. */
+const WAITER_GRACE_MS = 15 * 60_000;
 const LOOKUPS_MAX = 20;
+
+/** The hashes that this process waits for. In a container, each run of a command may have the same id. */
+const awaitedHere = new Set<string>();
 
 export type NewRecord = Pick<SentTransaction, "summary" | "accounts" | "intent">;
 
@@ -39,6 +42,7 @@ export class Outbox {
       problem: undefined,
       isReported: false,
     } as const;
+    awaitedHere.add(toHex(hash));
     const others = data.sent.filter((sent) => !equalBytes(sent.hash, hash));
     const dropped = new Set(others.filter(({ status }) => status !== "pending").slice(0, -RECORDS_MAX + 1));
     const sent = { ...record, ...state, hash, bytes, waiter, sentAtMs: BigInt(Date.now()) };
@@ -49,11 +53,12 @@ export class Outbox {
   /** For a transaction that never left. */
   forget(hash: Uint8Array): void {
     this.chain.data.sent = this.chain.data.sent.filter((sent) => !equalBytes(sent.hash, hash));
-    this.chain.save();
+    awaitedHere.delete(toHex(hash));
   }
 
   /** This command has stopped waiting. */
   release(hash: Uint8Array, isReported: boolean): void {
+    awaitedHere.delete(toHex(hash));
     this.#change(hash, { waiter: undefined, isReported });
   }
 
@@ -103,8 +108,9 @@ export class Outbox {
 }
 
 /** While its own command waits for it, the same request from another is a second payment and not a retry. */
-function isAwaited({ waiter }: SentTransaction): boolean {
+function isAwaited({ waiter, hash }: SentTransaction): boolean {
   if (!waiter || Date.now() > waiter.untilMs) return false;
+  if (waiter.pid === process.pid) return awaitedHere.has(toHex(hash));
   try {
     return process.kill(waiter.pid, 0);
   } catch {

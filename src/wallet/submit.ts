@@ -29,6 +29,8 @@ export interface SubmitOptions extends FeeOptions {
 export interface Receipt {
   readonly summary: string;
   readonly outcome: Outcome;
+  /** It committed or, when not waiting was asked for, a node has admitted it. */
+  readonly isDone: boolean;
   /** Absent when this was a retry, which drafts nothing. */
   readonly preview: Draft["preview"] | undefined;
 }
@@ -36,6 +38,8 @@ export interface Receipt {
 interface Launched {
   readonly signed: SignedTransaction;
   readonly outcome: Outcome;
+  /** No node answered for it in all the time allowed, so it is not known to have arrived. */
+  readonly isUnanswered: boolean;
   readonly preview?: Draft["preview"];
 }
 
@@ -83,14 +87,9 @@ export class Submission {
       });
       if ("summary" in launched) return launched;
       // The lock is free during the wait, so that other commands can queue their transactions behind this one.
-      const outcome = await this.#finish(launched, this.options.wait ?? true);
-      for (const { id, visibility, after } of outcome.status === "committed"
-        ? (launched.preview?.changes ?? [])
-        : []) {
-        if (visibility === "public") await rememberToken(chain, id, after);
-      }
+      const { outcome, isDone } = await this.#finish(launched, this.options.wait ?? true);
       if (!needsNewProof(outcome) || attempt === PROOF_ATTEMPTS_MAX)
-        return { summary, outcome, preview: launched.preview };
+        return { summary, outcome, isDone, preview: launched.preview };
       chain.context.notify(
         "A public account changed while the proof was being made. Nothing was spent; proving again.",
       );
@@ -141,18 +140,20 @@ export class Submission {
       return {
         summary: record.summary,
         outcome: { status: "committed", hash, height, gasUsed },
+        isDone: true,
         preview: undefined,
       };
     }
-    const signed = signedFromBytes(bytes);
-    this.#outbox.remember(signed, record);
-    const outcome = await this.chain.client.wait(signed, { timeoutMs: 0 });
+    const launched = await this.#broadcast(signedFromBytes(bytes), record, () =>
+      this.#outbox.release(hash, false),
+    );
+    const { outcome } = launched;
     if (outcome.status === "refused" && outcome.code === "wrong-nonce") {
       this.chain.context.notify(
         "Its nonce has been used. If this node lacks old blocks, that may have been by this very transaction: check the balance before sending again.",
       );
     }
-    return { signed, outcome };
+    return launched;
   }
 
   async #launch(draft: Draft, record: NewRecord): Promise<Launched> {
@@ -160,36 +161,49 @@ export class Submission {
     const { notify, progress } = this.chain.context;
     for (const warning of preview.warnings) notify(warning);
     if (preview.reveals?.disclosedHashes.length) notify(describeDisclosure(preview.reveals).join("\n"));
-    return { ...(await this.#broadcast(await draft.sign({ progress }), record)), preview };
+    const signed = await draft.sign({ progress });
+    return { ...(await this.#broadcast(signed, record, () => this.#outbox.forget(signed.hash))), preview };
   }
 
-  async #broadcast(signed: SignedTransaction, record: NewRecord): Promise<Launched> {
+  async #broadcast(signed: SignedTransaction, record: NewRecord, onUnsent: () => void): Promise<Launched> {
     this.#outbox.remember(signed, record);
     const { client, context } = this.chain;
+    const deadline = Date.now() + context.waitMs;
     try {
-      return { signed, outcome: await client.send(signed, { wait: false, timeoutMs: context.waitMs }) };
+      const outcome = await client.send(signed, { wait: false, timeoutMs: context.waitMs });
+      // Unless its time runs out, the client says `pending` only of what the node has admitted.
+      return { signed, outcome, isUnanswered: outcome.status === "pending" && Date.now() >= deadline };
     } catch (error) {
-      // The client throws only when nothing has been sent.
-      this.#outbox.forget(signed.hash);
+      // It throws only when it has sent nothing.
+      onUnsent();
+      this.chain.save();
       throw error;
     }
   }
 
-  async #finish({ signed, outcome: first }: Launched, wait: boolean): Promise<Outcome> {
+  async #finish(
+    { signed, outcome: first, isUnanswered, preview }: Launched,
+    wait: boolean,
+  ): Promise<Pick<Receipt, "outcome" | "isDone">> {
     const { chain } = this;
-    const shouldWait = wait && first.status === "pending";
-    const outcome = shouldWait ? await chain.client.wait(signed, { timeoutMs: chain.context.waitMs }) : first;
+    const isAdmitted = first.status === "pending" && !isUnanswered;
+    const outcome =
+      wait && isAdmitted ? await chain.client.wait(signed, { timeoutMs: chain.context.waitMs }) : first;
+    const isDone = outcome.status === "committed" || (isAdmitted && !wait);
     await chain.edit(async () => {
       await this.#outbox.settle(signed.hash, outcome);
-      // So that the new balance can be read offline. If this fails, the next command's sync catches up.
-      if (outcome.status === "committed" && signed.tx.kind === "private") await chain.notes().catch(() => {});
-      this.#outbox.release(outcome.hash, outcome.status !== "pending" || !wait);
+      if (outcome.status === "committed") {
+        // So that the new balance can be read offline. If this fails, the next command's sync catches up.
+        if (signed.tx.kind === "private") await chain.notes().catch(() => {});
+        for (const { id, after } of preview?.changes ?? []) await rememberToken(chain, id, after);
+      }
+      this.#outbox.release(outcome.hash, isDone || outcome.status !== "pending");
     });
-    return outcome;
+    return { outcome, isDone };
   }
 
   async #land(record: NewRecord, draft: Draft): Promise<void> {
     this.chain.context.notify(`First: ${record.summary}.`);
-    assertCommitted(await this.#finish(await this.#launch(draft, record), true));
+    assertCommitted((await this.#finish(await this.#launch(draft, record), true)).outcome);
   }
 }

@@ -31,6 +31,7 @@ describe("a refused command exits 1 with one JSON value, a cause and a next step
     ["auth-transfer send --from alice --to bob --amount 1,000", "bad-amount", "ambiguous"],
     ["auth-transfer send --from alice --to bobb --amount 1", "unknown-account", "bobb"],
     [`auth-transfer send --from alice --to ${STRANGER} --amount 1`, "signature-needed", "is new"],
+    ["call token PrintNft --account alice --account bob", "assertion-failed", "master must be"],
     ["account get alice --url ftp://node", "bad-url", "ftp://node"],
   ])("%s", async (args, code, cause) => {
     const result = await chain.cli(`${args} --json`);

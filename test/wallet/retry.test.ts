@@ -42,12 +42,13 @@ function goSilent(takesIt: boolean, onBroadcast = () => {}): Tamper {
 }
 
 test.each([
-  ["had taken it", true],
-  ["had not", false],
-])("a retry after a node went silent pays once when the node %s", async (_, takesIt) => {
+  ["had taken it", true, ""],
+  ["had not", false, ""],
+  ["had not, and the sender did not ask to wait", false, " --no-wait"],
+])("a retry after a node went silent pays once when the node %s", async (_, takesIt, flags) => {
   const paid = await paidDuring(async () => {
     chain.hooks.tamper = goSilent(takesIt);
-    const first = await chain.cli(pay(7, " --timeout 1"));
+    const first = await chain.cli(pay(7, ` --timeout 1${flags}`));
     expect(first.code).toBe(1);
     const { hash, status, error } = JSON.parse(first.stdout);
     expect([status, error.hint]).toEqual(["pending", expect.stringContaining("same command again")]);

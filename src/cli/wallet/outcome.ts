@@ -25,11 +25,11 @@ interface Job {
 }
 
 export async function submit({ command, wallet, operation, flags, extras }: Job): Promise<void> {
-  const { summary, outcome, preview } = await wallet.submit(operation, flags);
+  const { summary, outcome, isDone, preview } = await wallet.submit(operation, flags);
   const accounts = rolesOf(preview);
   const json = { ...outcomeToJson(outcome), ...(preview && { fee: preview.fee, accounts }), ...extras };
   try {
-    if (flags.wait || outcome.status !== "pending") assertCommitted(outcome);
+    if (!isDone) assertCommitted(outcome);
   } catch (cause) {
     if (!(cause instanceof NssaError)) throw cause;
     const retry =

@@ -1,11 +1,12 @@
 import { dirname, join } from "node:path";
 import type { Command, Option } from "commander";
+import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
 import type { Amount } from "../../wallet/operation.js";
 import type { Delegation } from "../../wallet/operations/staking.js";
 import { printTable } from "../output.js";
-import { flag, required, subcommand, usageError, wholeNumber } from "./flags.js";
+import { eitherWay, flag, required, subcommand, usageError, wholeNumber } from "./flags.js";
 import { amountFlag } from "./native.js";
 import { locationOf, openClient, openWallet, say, show } from "./session.js";
 import { sends } from "./transaction.js";
@@ -32,7 +33,11 @@ export function addStakingCommands(wallet: Command): void {
       fromFlag(),
       stakeFlag(),
       flag(
-        "--validator, --node-home <folder>",
+        "--validator <validator>",
+        "the node's home too, or the consensus key that the node is expected to have",
+      ),
+      flag(
+        "--node-home <folder>",
         "the node's home, whose consensus key signs (default: the folder that holds the wallet)",
       ),
       flag("--name <text>", "shown in lists of validators (default: the node's moniker)"),
@@ -40,19 +45,31 @@ export function addStakingCommands(wallet: Command): void {
     ],
     ["staking register --home localnet/node4/wallet --amount 1_000_000 --commission 5"],
   );
-  sends<{ from: string; amount: bigint; nodeHome?: string; name?: string; commission?: number }>(
-    register,
-    async ({ operations, flags }) => {
-      const node = await readNode(flags.nodeHome ?? dirname((await locationOf(register)).home));
-      const commissionBasisPoints = flags.commission ?? 1000;
-      return operations.register({
-        ...flags,
-        consensusSeed: node.seed,
-        name: flags.name ?? node.moniker,
-        commissionBasisPoints,
-      });
-    },
-  );
+  sends<{
+    from: string;
+    amount: bigint;
+    nodeHome?: string;
+    validator?: string;
+    name?: string;
+    commission?: number;
+  }>(register, async ({ operations, flags }) => {
+    const { formatConsensusKey, tryParseConsensusKey } = await import("../../protocol/consensus-key.js");
+    const expected = flags.validator === undefined ? undefined : tryParseConsensusKey(flags.validator);
+    const home = eitherWay(expected ? undefined : flags.validator, flags.nodeHome, "The node's home");
+    const node = await readNode(home ?? dirname((await locationOf(register)).home));
+    if (expected && !equalBytes(expected, node.key))
+      throw usageError(
+        `The node's consensus key is ${formatConsensusKey(node.key)}, not that one.`,
+        "Pass --node-home the home that holds the key.",
+      );
+    const commissionBasisPoints = flags.commission ?? 1000;
+    return operations.register({
+      ...flags,
+      consensusSeed: node.seed,
+      name: flags.name ?? node.moniker,
+      commissionBasisPoints,
+    });
+  });
 
   sends<Delegation & { amount: bigint }>(
     subcommand(
@@ -140,7 +157,7 @@ function basisPoints(text: string): number {
   );
 }
 
-async function readNode(home: string): Promise<{ seed: Uint8Array; moniker: string }> {
+async function readNode(home: string): Promise<{ seed: Uint8Array; key: Uint8Array; moniker: string }> {
   const [{ z }, { readJsonFile, readTomlFile }] = await Promise.all([
     import("zod"),
     import("../../system/editable.js"),
@@ -149,7 +166,8 @@ async function readNode(home: string): Promise<{ seed: Uint8Array; moniker: stri
     const keyFile = z.object({ priv_key: z.object({ value: z.base64().length(88) }) });
     const { priv_key } = readJsonFile(join(home, "config", "priv_validator_key.json"), keyFile);
     const { moniker } = readTomlFile(join(home, "config", "config.toml"), z.object({ moniker: z.string() }));
-    return { seed: Buffer.from(priv_key.value, "base64").subarray(0, 32), moniker };
+    const pair = Buffer.from(priv_key.value, "base64");
+    return { seed: pair.subarray(0, 32), key: pair.subarray(32), moniker };
   } catch (error) {
     if (!(error instanceof NssaError)) throw error;
     throw new NssaError(error.code, error.message, {

@@ -1,10 +1,20 @@
 // What every command that sends a transaction shares: its flags, its dry run and its outcome.
 import { type Command, Option } from "commander";
+import { NssaError } from "../../protocol/errors.js";
 import { WAIT_SECONDS_MAX } from "../../wallet/limits.js";
 import type { Operation } from "../../wallet/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { countUpTo, flag, wholeNumber } from "./flags.js";
 import { notify, openWallet } from "./session.js";
+
+const USUAL_HINT =
+  "Nothing was sent. Compare the arguments with --help, and the accounts with `nssa wallet account get`.";
+const BUILD_HINT = "Give the .nssa file that `nssa program build` wrote.";
+const HINTS: Readonly<Record<string, string>> = {
+  "file-missing": BUILD_HINT,
+  "file-unreadable": BUILD_HINT,
+  "invalid-bytecode": BUILD_HINT,
+};
 
 export type Operations = typeof import("../../wallet/operations/index.js");
 
@@ -56,8 +66,14 @@ export function sends<Flags>(
         import("./outcome.js"),
       ]);
       const extras = {};
-      const operation = await build({ flags, args: command.args, operations, wallet, extras });
-      if (operation) await (flags.dryRun ? dryRun : submit)({ command, wallet, operation, flags, extras });
+      try {
+        const operation = await build({ flags, args: command.args, operations, wallet, extras });
+        if (operation) await (flags.dryRun ? dryRun : submit)({ command, wallet, operation, flags, extras });
+      } catch (cause) {
+        // A program's own refusals give the reason, and cannot know the next step.
+        if (!(cause instanceof NssaError) || cause.hint) throw cause;
+        throw new NssaError(cause.code, cause.message, { hint: HINTS[cause.code] ?? USUAL_HINT, cause });
+      }
     });
 }
 
