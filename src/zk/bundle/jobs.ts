@@ -9,11 +9,12 @@ import { accountInput } from "../witness/account-input.js";
 import { callInput } from "../witness/call-input.js";
 import { handoversOf } from "../witness/working-state.js";
 import type { PrivatePlan } from "./plan.js";
-import { CALL_CIRCUITS, statementsOf } from "./statements.js";
+import { CALL_CIRCUITS, inputsOf, statementsOf } from "./statements.js";
 
 export interface ProofJob {
   readonly circuit: CircuitName;
   readonly input: CircuitInput;
+  readonly publicInputs: readonly bigint[];
 }
 
 export interface BundleJobs {
@@ -42,9 +43,11 @@ export function bundleJobs({
       ...privateAccounts.map((account, index) => ({
         circuit: "account" as const,
         input: accountInput(at(statements.accounts, index), account),
+        publicInputs: inputsOf(at(statements.accounts, index)),
       })),
       ...calls.map((call, index) => ({
         circuit: CALL_CIRCUITS[at(classes, index)],
+        publicInputs: inputsOf(at(statements.calls, index)),
         input: callInput(at(statements.calls, index), {
           call,
           slots,

@@ -1,16 +1,21 @@
 import { statSync } from "node:fs";
-import { at } from "../../protocol/errors.js";
+import { setImmediate } from "node:timers/promises";
+import { at, NssaError } from "../../protocol/errors.js";
 import { plural } from "../../protocol/text.js";
 import { noProgress } from "../../system/progress.js";
 import type { KeySource, ProvingFiles } from "../keys/source.js";
 import { runTask, warmUp } from "./prover-pool.js";
+import { loadVerifier, type Verifier } from "./verifier.js";
 import type { CircuitInput } from "./witness.js";
+import { ProvingKey } from "./zkey.js";
 
 export { type CircuitInput, ConstraintError } from "./witness.js";
 
 export interface ProofJob<Name extends string = string> {
   readonly circuit: Name;
   readonly input: CircuitInput;
+  /** What the proof must be for. Give it whenever the witness generator came from someone else. */
+  readonly publicInputs?: readonly bigint[];
 }
 
 export interface Proved {
@@ -65,7 +70,37 @@ export async function prove<Name extends string>(
   };
 
   progress(step, 0);
-  const proofs = await Promise.all(jobs.map(proveOne)).finally(() => stop.abort());
+  const [proofs, verifier] = await Promise.all([
+    Promise.all(jobs.map(proveOne)),
+    verifierFor(byCircuit),
+  ]).finally(() => stop.abort());
+  assertValid(verifier, jobs, proofs);
   progress(step, 1);
   return proofs;
+}
+
+async function verifierFor(files: ReadonlyMap<string, ProvingFiles>): Promise<Verifier> {
+  // Lets the workers get their first tasks.
+  await setImmediate();
+  const keys = Array.from(
+    files,
+    ([circuit, { provingKey }]) =>
+      [circuit, { verifying_key: new ProvingKey(provingKey).verifyingKey() }] as const,
+  );
+  return loadVerifier({ circuits: Object.fromEntries(keys) });
+}
+
+/**
+ * A blinded proof that verifies is a random one among all proofs of its statement, whoever made the keys. One that does
+ * not could carry whatever a rigged key or generator put in it, so it must never leave this machine.
+ */
+function assertValid(verifier: Verifier, jobs: readonly ProofJob[], proofs: readonly Proved[]): void {
+  const claims = jobs.map(({ circuit, publicInputs }, index) => {
+    const { proof, inputs } = at(proofs, index);
+    return { circuit, proof, inputs: publicInputs ?? inputs };
+  });
+  if (claims.length === 0 || verifier.verify(claims).ok) return;
+  throw new NssaError("proof-invalid", "The proofs that were made do not verify, so they were discarded.", {
+    hint: "The proving keys or witness generators are faulty or rigged. Check the network's genesis hash before you try again.",
+  });
 }

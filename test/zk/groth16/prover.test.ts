@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, test } from "vitest";
@@ -108,6 +109,21 @@ test("a false statement fails with its template and line, and the prover goes on
   expect(error.trace).toMatchObject([{ template: "Num2Bits" }, { template: "Chain", line: 7 }]);
   const [proved] = await prove(keys, jobs.slice(0, 1));
   expect(verifier.verify([{ ...proved, circuit: "full" }])).toEqual({ ok: true });
+});
+
+test("a proof from a rigged key, or of another statement than was meant, never reaches the caller", async () => {
+  const rigged = join(tempDir(), "rigged.zkey");
+  const bytes = readFileSync(files.full.provingKey);
+  const lastPoint = bytes.length - 80 - 64;
+  writeFileSync(rigged, bytes.copyWithin(lastPoint, lastPoint - 64, lastPoint));
+  const job = { circuit: "full", input };
+  const refusal = { code: "proof-invalid" };
+  await expect(prove(async () => ({ ...files.full, provingKey: rigged }), [job])).rejects.toMatchObject(
+    refusal,
+  );
+  const [{ inputs }] = await prove(keys, [job]);
+  await expect(prove(keys, [{ ...job, publicInputs: inputs.with(1, 7n) }])).rejects.toMatchObject(refusal);
+  await expect(prove(keys, [{ ...job, publicInputs: inputs }])).resolves.toHaveLength(1);
 });
 
 test("a proving key of another circuit is named", async () => {

@@ -34,7 +34,7 @@ beforeAll(async () => {
     root,
     `process.chdir(data);
     const tau = snarkjs.powersOfTau, curve = await snarkjs.curves.getCurveFromName("bn128");
-    await tau.newAccumulator(curve, 4, "new.ptau");
+    await tau.newAccumulator(curve, 3, "new.ptau");
     await tau.preparePhase2("new.ptau", "secretless.ptau");
     await tau.contribute("new.ptau", "unprepared.ptau", "first", "entropy");
     await tau.preparePhase2("unprepared.ptau", "good.ptau");`,
