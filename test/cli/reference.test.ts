@@ -21,14 +21,16 @@ const subcommandsOf = (command: Command) =>
 const allUnder = (command: Command): Command[] =>
   subcommandsOf(command).flatMap((sub) => [sub, ...allUnder(sub)]);
 const isSending = ({ helpGroupHeading }: Option) => helpGroupHeading === "Sending:";
-const cell = (text: string) => text.replaceAll("|", "\\|").replace(/<(?![^`]*`)/g, "&lt;");
 
-function flagTable(command: Command, options: readonly Option[]) {
-  const rows = options.map((option) => {
-    const meaning = command.createHelp().optionDescription(option);
-    return `| \`${option.flags.replaceAll("|", "\\|")}\` | ${option.mandatory ? "Required: " : ""}${cell(meaning)} |`;
+function flagList(command: Command, options: readonly Option[]) {
+  const items = options.map((option) => {
+    const meaning = command
+      .createHelp()
+      .optionDescription(option)
+      .replace(/<(?![^`]*`)/g, "&lt;");
+    return `- \`${option.flags}\`${option.mandatory ? " (required)" : ""}: ${meaning}`;
   });
-  return rows.length > 0 ? ["| Flag | Meaning |", "| --- | --- |", ...rows].join("\n") : "";
+  return items.join("\n");
 }
 
 function section(command: Command) {
@@ -43,7 +45,7 @@ function section(command: Command) {
   const parts = [
     `${isTop ? "##" : "###"} \`${pathOf(command)}${usage.join("")}\``,
     `${command.description()}.${sends}`,
-    flagTable(command, own),
+    flagList(command, own),
   ];
   return parts.filter(Boolean).join("\n\n");
 }
@@ -53,7 +55,7 @@ test("docs/cli.md has every command and flag", async () => {
   const sender = commands.find(({ options }) => options.some(isSending))!;
   const sections = [
     "## Sending flags",
-    flagTable(sender, sender.options.filter(isSending)),
+    flagList(sender, sender.options.filter(isSending)),
     ...commands.map(section),
   ];
   const [introduction] = readFileSync(PAGE, "utf8").split(MARKER);
