@@ -6,12 +6,13 @@ import {
   isSoundConsensusKey,
   verifyKeyProof,
 } from "../protocol/consensus-key.js";
+import type { ChainEvent } from "../protocol/events.js";
 import { type AccountId, formatAccountId } from "../protocol/ids.js";
 import { BASIS_POINTS } from "../protocol/parameters.js";
 import { Refusal } from "../protocol/refusal.js";
 import { isValidatorName, type StakingAction } from "../protocol/staking-action.js";
 import { plural, quote } from "../protocol/text.js";
-import { type StakingContext, type StakingEvent, stakingEvent } from "./context.js";
+import { type StakingContext, stakingEvent } from "./context.js";
 import { Position } from "./position.js";
 import { VALIDATORS, type Validator } from "./tables.js";
 import { beginUnbonding, payOut } from "./unbonding.js";
@@ -24,7 +25,7 @@ export function runStakingAction(
   context: StakingContext,
   signers: readonly AccountId[],
   action: StakingAction,
-): StakingEvent[] {
+): ChainEvent[] {
   const account = stakerOf(context, signers);
   const validator =
     action.kind === "register"

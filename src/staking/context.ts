@@ -1,5 +1,6 @@
 import { formatConsensusKey } from "../protocol/consensus-key.js";
-import { type AccountId, formatAccountId } from "../protocol/ids.js";
+import { type ChainEvent, chainEvent } from "../protocol/events.js";
+import { type AccountId, formatId } from "../protocol/ids.js";
 import type { Parameters } from "../protocol/parameters.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
 import type { StateView } from "../store/view.js";
@@ -27,11 +28,6 @@ export interface Vote {
   readonly signed: boolean;
 }
 
-export interface StakingEvent {
-  readonly type: string;
-  readonly attributes: readonly { readonly key: string; readonly value: string; readonly index: boolean }[];
-}
-
 interface EventFields {
   readonly action?: string;
   readonly account?: AccountId;
@@ -39,18 +35,13 @@ interface EventFields {
   readonly amount?: bigint;
 }
 
-export function stakingEvent(
-  type: string,
-  { action, account, validator, amount }: EventFields,
-): StakingEvent {
+export function stakingEvent(type: string, { action, account, validator, amount }: EventFields): ChainEvent {
   const values = {
     action,
-    account: account && formatAccountId(account),
+    account: account && formatId(account),
     validator: validator && formatConsensusKey(validator),
     amount: amount?.toString(),
   };
-  const attributes = Object.entries(values).flatMap(([key, value]) =>
-    value === undefined ? [] : [{ key, value, index: key !== "amount" }],
-  );
-  return { type, attributes };
+  const given = Object.entries(values).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  return chainEvent(type, Object.fromEntries(given), ["action", "account", "validator"]);
 }

@@ -1,6 +1,7 @@
 // Double signing, which is slashed and final, and downtime, which only jails.
 import { at } from "../protocol/errors.js";
-import { type StakingContext, type StakingEvent, stakingEvent, type Vote } from "./context.js";
+import type { ChainEvent } from "../protocol/events.js";
+import { type StakingContext, stakingEvent, type Vote } from "./context.js";
 import { Position } from "./position.js";
 import { MISSED_BLOCKS, SLASH_QUEUE, STAKES, VALIDATORS } from "./tables.js";
 import { isPunished, isTombstoned, saveValidator, validatorAt } from "./validators.js";
@@ -14,7 +15,7 @@ export interface Offence {
   readonly height: bigint;
 }
 
-export function tombstone(context: StakingContext, { kind, address, height }: Offence): StakingEvent[] {
+export function tombstone(context: StakingContext, { kind, address, height }: Offence): ChainEvent[] {
   const validator = VALIDATORS.get(context.state, address);
   if (kind === "unknown" || !validator || isTombstoned(validator)) return [];
   validator.offenceHeight = height;
@@ -25,9 +26,9 @@ export function tombstone(context: StakingContext, { kind, address, height }: Of
 }
 
 /** Takes the penalty from the next stakes of tombstoned validators. */
-export function slashStakes(context: StakingContext): StakingEvent[] {
+export function slashStakes(context: StakingContext): ChainEvent[] {
   const { state, parameters } = context;
-  const events: StakingEvent[] = [];
+  const events: ChainEvent[] = [];
   let budget = SLASHES_PER_BLOCK_MAX;
   for (const [address, { after }] of SLASH_QUEUE.scan(state, { limit: budget })) {
     const accounts = STAKES.scan(state, { prefix: [address], after, limit: budget }).map(
@@ -44,7 +45,7 @@ export function slashStakes(context: StakingContext): StakingEvent[] {
 }
 
 /** Records one vote in the validator's window, and jails it once it has missed too many. */
-export function countVote(context: StakingContext, { address, signed }: Vote): StakingEvent[] {
+export function countVote(context: StakingContext, { address, signed }: Vote): ChainEvent[] {
   const { state } = context;
   const { downtimeWindowBlocks, missedBlocksMax, jailSeconds } = context.parameters.slashing;
   const validator = VALIDATORS.get(state, address);

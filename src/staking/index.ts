@@ -1,6 +1,6 @@
 export { runStakingAction } from "./actions.js";
 export { auditStaking } from "./audit.js";
-export type { StakingAccounts, StakingContext, StakingEvent } from "./context.js";
+export type { StakingAccounts, StakingContext } from "./context.js";
 export { beginStakingBlock, endStakingBlock, type GenesisValidator, initStaking } from "./lifecycle.js";
 export { queryStakes, queryValidator, queryValidators } from "./queries.js";
 export { assertSupply, type StakingTotals, stakingTotals } from "./supply.js";

@@ -1,6 +1,7 @@
+import type { ChainEvent } from "../protocol/events.js";
 import type { AccountId } from "../protocol/ids.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
-import { type StakingContext, type StakingEvent, stakingEvent, type Vote } from "./context.js";
+import { type StakingContext, stakingEvent, type Vote } from "./context.js";
 import { countVote, type Offence, slashStakes, tombstone } from "./faults.js";
 import { Position } from "./position.js";
 import { type BlockEarnings, distributeRewards } from "./rewards.js";
@@ -35,7 +36,7 @@ export function initStaking(
 export function beginStakingBlock(
   context: StakingContext,
   { votes, evidence }: { readonly votes: readonly Vote[]; readonly evidence: readonly Offence[] },
-): StakingEvent[] {
+): ChainEvent[] {
   return [
     ...evidence.flatMap((offence) => tombstone(context, offence)),
     ...slashStakes(context),
@@ -46,7 +47,7 @@ export function beginStakingBlock(
 export function endStakingBlock(
   context: StakingContext,
   earnings: BlockEarnings,
-): { readonly events: StakingEvent[]; readonly validatorUpdates: ValidatorPower[] } {
+): { readonly events: ChainEvent[]; readonly validatorUpdates: ValidatorPower[] } {
   distributeRewards(context, earnings);
   const reward = stakingEvent("reward", { amount: context.parameters.rewards.blockReward + earnings.fees });
   return { events: [reward, ...finishUnbondings(context)], validatorUpdates: updateValidatorSet(context) };

@@ -1,10 +1,11 @@
 import { equalBytes } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
+import type { ChainEvent } from "../protocol/events.js";
 import type { AccountId } from "../protocol/ids.js";
 import { BASIS_POINTS, type Parameters } from "../protocol/parameters.js";
 import type { StateReader } from "../store/view.js";
 import { least, sumAmounts } from "./amounts.js";
-import { type StakingContext, type StakingEvent, stakingEvent } from "./context.js";
+import { type StakingContext, stakingEvent } from "./context.js";
 import { addRewards, REWARD_SCALE, settleRewards } from "./rewards.js";
 import { addToTotals } from "./supply.js";
 import {
@@ -85,7 +86,7 @@ export class Position {
   }
 
   /** Writes both records, and gives the event of any penalty. */
-  save(context: StakingContext): StakingEvent[] {
+  save(context: StakingContext): ChainEvent[] {
     const { state } = context;
     const { validator, account, stake } = this;
     const isEmpty = stake.amount === 0n && stake.unbondings.length === 0 && this.rewards === 0n;

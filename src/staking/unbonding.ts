@@ -1,11 +1,12 @@
 import { toLittleEndian } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { invariant } from "../protocol/errors.js";
+import type { ChainEvent } from "../protocol/events.js";
 import { WORD_MAX } from "../protocol/limits.js";
 import type { Parameters } from "../protocol/parameters.js";
 import { Refusal } from "../protocol/refusal.js";
 import { least } from "./amounts.js";
-import { type StakingContext, type StakingEvent, stakingEvent } from "./context.js";
+import { type StakingContext, stakingEvent } from "./context.js";
 import { Position, withMovement } from "./position.js";
 import { addRewards } from "./rewards.js";
 import { UNBONDING_QUEUE, UNBONDINGS_MAX } from "./tables.js";
@@ -34,9 +35,9 @@ export function beginUnbonding(context: StakingContext, position: Position, amou
   UNBONDING_QUEUE.put(state, { height, endsMs, validator: validator.key, account }, ...key);
 }
 
-export function finishUnbondings(context: StakingContext): StakingEvent[] {
+export function finishUnbondings(context: StakingContext): ChainEvent[] {
   const { state, parameters } = context;
-  const events: StakingEvent[] = [];
+  const events: ChainEvent[] = [];
   for (let paid = 0; paid < PAYOUTS_PER_BLOCK_MAX; paid++) {
     const [first] = UNBONDING_QUEUE.scan(state, { limit: 1 });
     if (!first) break;

@@ -2,7 +2,7 @@ import { ed25519 } from "@noble/curves/ed25519.js";
 import { describe, expect, test } from "vitest";
 import { concatBytes, fromHex, fromLittleEndian, toLittleEndian } from "../../src/protocol/bytes.js";
 import { formatConsensusKey, proveConsensusKey } from "../../src/protocol/consensus-key.js";
-import { formatAccountId } from "../../src/protocol/ids.js";
+import { formatAccountId, formatId } from "../../src/protocol/ids.js";
 import { stakingActionCodec } from "../../src/protocol/staking-action.js";
 import { UNBONDINGS_MAX } from "../../src/staking/tables.js";
 import { PAYOUTS_PER_BLOCK_MAX } from "../../src/staking/unbonding.js";
@@ -27,7 +27,7 @@ describe("registering", () => {
     expect(events[0]).toEqual({
       type: "staking",
       action: "register",
-      account: operator,
+      account: formatId(accountOf("b")),
       validator: key,
       amount: "500",
     });

@@ -1,6 +1,8 @@
 // Staking alone, over a map of balances and a model of how CometBFT treats validator updates.
+
 import { sha256, toHex, utf8 } from "../../src/protocol/bytes.js";
 import { consensusAddress, formatConsensusKey, proveConsensusKey } from "../../src/protocol/consensus-key.js";
+import type { ChainEvent } from "../../src/protocol/events.js";
 import { formatAccountId } from "../../src/protocol/ids.js";
 import { WORD_MAX } from "../../src/protocol/limits.js";
 import { DEFAULT_PARAMETERS, mapParameters, type Parameters } from "../../src/protocol/parameters.js";
@@ -190,7 +192,7 @@ export class StakingChain {
     return this.block({ txs }).codes;
   }
 
-  #deliver({ signers, action }: Tx, events: staking.StakingEvent[]) {
+  #deliver({ signers, action }: Tx, events: ChainEvent[]) {
     for (const name of signers) if (!this.#balances.has(toHex(accountOf(name)))) this.fund(name);
     const [delta, balances] = [this.state.fork(), new Map(this.#balances)];
     try {
