@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { z } from "zod";
 import { messageOf, NssaError } from "../protocol/errors.js";
-import { decodeText } from "../system/editable.js";
+import { decodeText, parseJson } from "../system/editable.js";
 import { SECRET_MODE, writeFileAtomic } from "../system/files.js";
 import { withLock } from "../system/lock.js";
 
@@ -22,20 +22,28 @@ export function damagedFile(path: string, problem: string, hint: string): NssaEr
 export function readWalletFile<T>(path: string, schema: z.ZodType<T>, hint: string): T | undefined {
   const text = readText(path);
   if (text === undefined) return undefined;
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    // The parser's own message quotes the text, which may hold keys.
-    throw damagedFile(path, "it is not JSON", hint);
-  }
+  const json = parseQuickly(path, text, hint);
   const { version, ...contents } = (json ?? {}) as { version?: unknown };
   if (typeof version === "number" && version > WALLET_VERSION) {
     const message = `${path} has version ${version}, and this nssa reads up to ${WALLET_VERSION}.`;
     throw new NssaError("wallet-too-new", message, { hint: "Upgrade nssa-chain to open this wallet." });
   }
-  if (version !== WALLET_VERSION) throw damagedFile(path, 'it has no "version": 1', hint);
+  if (version !== WALLET_VERSION)
+    throw damagedFile(path, `its "version" is not the number ${WALLET_VERSION}`, hint);
   return parseContents(path, schema, contents, hint);
+}
+
+function parseQuickly(path: string, text: string, hint: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // That message quotes the text, which may hold keys. The slower parser names the line, and quotes no value.
+  }
+  try {
+    return parseJson(text, path);
+  } catch (error) {
+    throw new NssaError("wallet-damaged", messageOf(error), { hint });
+  }
 }
 
 export function parseContents<T>(path: string, schema: z.ZodType<T>, contents: unknown, hint: string): T {
