@@ -14,6 +14,7 @@ import {
   splitWords,
   type TracedValues,
 } from "./fields.js";
+import { installGuards } from "./source/guards.js";
 import { checkPlainBody } from "./source/plain-body.js";
 import { constant, fail, input, Trace, withTrace } from "./trace.js";
 import { expectUse, Traced } from "./traced.js";
@@ -58,6 +59,7 @@ export function traceInstruction(program: object, name: string, definition: Inst
   const trace = new Trace(program, name, definition.site);
   try {
     withTrace(trace, () => {
+      installGuards();
       checkPlainBody(definition.body, definition.site);
       const accounts = Object.fromEntries(
         definition.accounts.map((own, index) => [own, new Account(own, index)]),

@@ -51,4 +51,7 @@ const guards = {
 
 export type GuardName = keyof typeof guards;
 
-Object.assign(globalThis, { [Symbol.for(GUARDS_KEY)]: guards });
+/** Before each trace, since a process may hold two copies of the SDK and only the tracing one knows its values. */
+export function installGuards(): void {
+  Object.assign(globalThis, { [Symbol.for(GUARDS_KEY)]: guards });
+}
