@@ -7,7 +7,8 @@ BUILT := dist/.built
 SOURCES := $(shell find src) tsconfig.json tsconfig.build.json
 
 validators = $(if $(VALIDATORS),--validators "$(VALIDATORS)")
-one_node = $(if $(NODE),--node "$(NODE)")
+# npm sets NODE to the path of its interpreter, which is no node's number.
+one_node = $(if $(findstring /,$(NODE)),,$(if $(NODE),--node "$(NODE)"))
 
 .PHONY: help cli localnet localnet_start localnet-status localnet-logs localnet-stop localnet-reset \
 	abci node reset testnet test test-docker lint format bench chaos conformance
