@@ -20,7 +20,7 @@ import {
 import { accountToJson } from "../protocol/queries.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { GenesisValidator } from "../staking/index.js";
-import { checkFields, decodeText, fieldError, formatVersion, parseJson } from "../system/editable.js";
+import { checkFields, decodeText, fieldError, formatVersion } from "../system/editable.js";
 import { loadProgram, type Program } from "../vm/program.js";
 import { type KeyManifest, keyManifestSchema } from "../zk/keys/manifest.js";
 import { checkConsistency, transferProgramOf } from "./consistency.js";
@@ -128,7 +128,15 @@ const appStateSchema = z.strictObject({
 export function decodeAppState(bytes: Uint8Array): AppState {
   const source = "The genesis app_state";
   if (bytes.length === 0) throw fieldError(source, [], "is missing", "`nssa genesis generate` writes one.");
-  return appStateFromJson(parseJson(decodeText(bytes, source), source), source);
+  const text = decodeText(bytes, source);
+  let json: unknown;
+  try {
+    // Several times lighter than `parseJson`, and as exact here, since the schema takes no large bare number.
+    json = JSON.parse(text);
+  } catch {
+    throw fieldError(source, [], "is not valid JSON");
+  }
+  return appStateFromJson(json, source);
 }
 
 export function appStateFromJson(value: unknown, source: string): AppState {

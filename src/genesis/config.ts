@@ -68,7 +68,10 @@ export interface GenesisConfig {
 
 const validatorFields = {
   // Editors differ in how they compose accents, and a name should be found as it is typed.
-  name: fields.validatorName.transform((name) => name.normalize()),
+  name: z.preprocess(
+    (name) => (typeof name === "string" ? name.trim().normalize() : name),
+    fields.validatorName,
+  ),
   consensus_key: fields.consensusKey,
   operator: fields.publicId,
 };

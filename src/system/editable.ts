@@ -6,7 +6,7 @@ import { z } from "zod";
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { printable, quote } from "../protocol/text.js";
 
-/** A genesis with a million accounts is about half of this. */
+/** Under the longest string that Node can hold. A genesis takes about 200 bytes for each account. */
 export const EDITABLE_BYTES_MAX = 400 * 1024 * 1024;
 const NESTING_MAX = 32;
 
@@ -187,7 +187,7 @@ export function wholeNumber(min: bigint, max: bigint): z.ZodType<bigint> {
 /** The `version` of a stored format. */
 export function formatVersion(version: number): z.ZodType<number> {
   return parsedField(
-    `${version}, the version that this release reads (a later one needs a newer nssa-chain)`,
+    `the number ${version}, the version that this release reads (a later one needs a newer nssa-chain)`,
     (value) => (value === version ? version : undefined),
   );
 }

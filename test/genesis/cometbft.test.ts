@@ -64,6 +64,11 @@ test.each([
       BigInt(document.validators[0]!.power),
     );
     expect((await cosmjs.block(1_002)).block.header.version.app).toBe(1);
+
+    // Each line reports votes in a field of its own.
+    const { value } = (await node.rpc("abci_query", { path: "/validators" })).response;
+    const [{ uptime }] = JSON.parse(Buffer.from(value, "base64").toString()).validators;
+    expect([uptime.counted > 0, uptime.missed]).toEqual([true, 0]);
     expect(faults).toEqual([]);
   },
 );

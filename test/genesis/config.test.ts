@@ -78,6 +78,7 @@ describe("an edited config gives the same genesis", () => {
     ["in UTF-16", utf16(`\ufeff${CONFIG}`)],
     ["in UTF-16 with no mark", utf16(CONFIG)],
     ["in big-endian UTF-16", utf16(`\ufeff${CONFIG}`).swap16()],
+    ["with spaces around a name", CONFIG.replace('"Zoë"', '" Zoë "')],
     ["with decomposed accents", CONFIG.normalize("NFD")],
     ["with numbers in quotes", CONFIG.replace(`${BIG}`, `" ${BIG} "`).replace("86_400", '"86_400"')],
     [

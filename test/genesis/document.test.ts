@@ -37,6 +37,13 @@ test("the app state survives being written and read", () => {
   );
 });
 
+test("InitChain names an app state that is missing, is no JSON, or has a bare big number", () => {
+  const bare = JSON.stringify(document.app_state).replace(`"${BIG}"`, `${BIG}`);
+  expect(() => decodeAppState(utf8(""))).toThrow("is missing");
+  expect(() => decodeAppState(utf8("{"))).toThrow("is not valid JSON");
+  expect(() => decodeAppState(utf8(bare))).toThrow("accounts[0].balance: must be a whole number");
+});
+
 test("the hash ignores spelling and key order, and covers every part", () => {
   const reversed = JSON.parse(text, (_, value) =>
     value?.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value,
