@@ -161,15 +161,15 @@ describe("account data", () => {
       out.claimIfUnowned();
       out.write(Named, { value: value.add(1), name });
     });
-    const after = (account) => Named.decode(run(subject, "run", [account]).states[0]!.data);
-    expect(after({})).toEqual({ value: 11n, name: "new" });
-    expect(after({ owner: subject.id })).toEqual({ value: 11n, name: "new" });
-    expect(after({ owner: subject.id, data: Named.encode({ value: 0, name: "" }) })).toEqual({
+    const written = (account) => Named.decode(run(subject, "run", [account]).states[0]!.data);
+    expect(written({})).toEqual({ value: 11n, name: "new" });
+    expect(written({ owner: subject.id })).toEqual({ value: 11n, name: "new" });
+    expect(written({ owner: subject.id, data: Named.encode({ value: 0, name: "" }) })).toEqual({
       value: 1n,
       name: "",
     });
-    expect(() => after({ owner: idNumber(5) })).toThrow("must be an account of this program");
-    expect(() => after({ owner: subject.id, data: Out.encode({ value: 1 }) })).toThrow("holds no Named");
+    expect(() => written({ owner: idNumber(5) })).toThrow("must be an account of this program");
+    expect(() => written({ owner: subject.id, data: Out.encode({ value: 1 }) })).toThrow("holds no Named");
   });
 
   test("a union gives common fields wherever they stand, and match gives its case's result", () => {
@@ -179,13 +179,13 @@ describe("account data", () => {
       const extra = shape.match({ Circle: () => 100, Box: ({ depth }) => depth });
       out.write(Out, { value: shape.size.add(extra) });
     });
-    const after = (data) =>
+    const written = (data) =>
       Out.decode(run(subject, "run", [{ owner: subject.id, data }]).states[0]!.data)?.value;
-    expect([after(Circle.encode({ size: 1 })), after(Box.encode({ depth: 20, size: 3 }))]).toEqual([
+    expect([written(Circle.encode({ size: 1 })), written(Box.encode({ depth: 20, size: 3 }))]).toEqual([
       101n,
       23n,
     ]);
-    expect(() => after(Out.encode({ value: 1 }))).toThrow("holds no shape");
+    expect(() => written(Out.encode({ value: 1 }))).toThrow("holds no shape");
     expect(subject.layouts.map(({ name }) => name)).toEqual(["Circle", "Box", "Out"]);
   });
 
@@ -196,9 +196,9 @@ describe("account data", () => {
       const had = out.holds(Out);
       out.write(Note, { colour: select(had, Colour.of("Green"), "Red"), note: select(had, "yes", "no") });
     });
-    const after = (data) => Note.decode(run(subject, "run", [{ owner: subject.id, data }]).states[0]!.data);
-    expect(after(Out.encode({ value: 1 }))).toEqual({ colour: "Green", note: "yes" });
-    expect(after(Everything.encode(values))).toEqual({ colour: "Red", note: "no" });
+    const written = (data) => Note.decode(run(subject, "run", [{ owner: subject.id, data }]).states[0]!.data);
+    expect(written(Out.encode({ value: 1 }))).toEqual({ colour: "Green", note: "yes" });
+    expect(written(Everything.encode(values))).toEqual({ colour: "Red", note: "no" });
   });
 });
 
