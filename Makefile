@@ -11,7 +11,7 @@ validators = $(if $(VALIDATORS),--validators "$(VALIDATORS)")
 one_node = $(if $(findstring /,$(NODE)),,$(if $(NODE),--node "$(NODE)"))
 
 .PHONY: help cli localnet localnet_start localnet-status localnet-logs localnet-stop localnet-reset \
-	abci node reset testnet test test-docker lint format bench chaos conformance
+	abci node reset testnet test test-docker test-package lint format bench chaos conformance
 
 help: ## List the targets
 	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 18
@@ -61,6 +61,9 @@ test: cli ## Run every test, with real CometBFT and real proofs
 
 test-docker: cli ## Run the localnet in containers, on an engine of the test's own (needs root)
 	@$(VITEST) --project docker $(ARGS)
+
+test-package: cli ## Install the package in empty folders, from npm pack and from git, and use it
+	@$(VITEST) --project package $(ARGS)
 
 chaos: cli ## Run the long fault and agreement tests
 	@$(VITEST) --project chaos --no-file-parallelism $(ARGS)

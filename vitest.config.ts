@@ -22,13 +22,14 @@ export default defineConfig({
         test: {
           name: "test",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: ["test/chaos/**", "test/docker/**", "**/node_modules/**"],
+          exclude: ["test/chaos/**", "test/docker/**", "test/package/**", "**/node_modules/**"],
         },
       },
       {
         extends: true,
         test: { name: "chaos", include: ["test/chaos/**/*.test.ts"], testTimeout: 3_600_000 },
       },
+      { extends: true, test: { name: "package", include: ["test/package/**/*.test.ts"] } },
       { extends: true, test: { name: "docker", include: ["test/docker/**/*.test.ts"] } },
     ],
   },
