@@ -189,7 +189,7 @@ export class Ledger {
         return { called: runPublic(this, accounts, tx.message, meter, verified) };
       case "private": {
         this.#checkPrivate(tx.message);
-        const inflow = applyPublicSide(accounts, tx.message);
+        const inflow = applyPublicSide(this.chain, accounts, tx.message);
         this.pool.checkInflow(inflow);
         const write = (): void =>
           this.pool.add(tx.message.privateAccounts, inflow, this.block.height, transactionHash(bytes));

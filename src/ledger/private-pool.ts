@@ -71,7 +71,7 @@ export class PrivatePool {
       throw new Refusal("limit-exceeded", `The commitment tree is full: it holds ${COMMITMENTS_MAX}.`);
   }
 
-  /** A forged proof could then steal from the pool, but never mint. */
+  /** A forged proof could then steal, but never mint. */
   checkInflow(inflow: bigint): void {
     if (this.#total + inflow >= 0n) return;
     throw new Refusal(

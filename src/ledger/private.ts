@@ -1,20 +1,20 @@
 // A private transaction's rules, apart from its proofs.
 import { type AccountState, equalState, isBlank, isOwned } from "../protocol/account.js";
-import { equalBytes } from "../protocol/bytes.js";
+import { equalBytes, wordsToBytes } from "../protocol/bytes.js";
 import { accountDigest } from "../protocol/digests.js";
-import { type AccountId, formatAccountId } from "../protocol/ids.js";
+import { type AccountId, formatAccountId, PUBLIC_PDA_PREFIX } from "../protocol/ids.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { PrivateMessage } from "../protocol/transaction.js";
 import { checkValidity, fromMessageWindow } from "../protocol/window.js";
 import type { AccountDraft } from "./accounts.js";
-import type { BlockTime } from "./chain.js";
+import type { BlockTime, Chain } from "./chain.js";
 
 export function checkWindows({ blockWindow, timeWindow }: PrivateMessage, block: BlockTime): void {
   checkValidity({ blocks: fromMessageWindow(blockWindow), time: fromMessageWindow(timeWindow) }, block);
 }
 
 /** Writes the public post-states, and gives the native amount that the private accounts gain. */
-export function applyPublicSide(accounts: AccountDraft, message: PrivateMessage): bigint {
+export function applyPublicSide(chain: Chain, accounts: AccountDraft, message: PrivateMessage): bigint {
   let inflow = message.isFeePrivate ? -message.fee : 0n;
   for (const { id, beforeDigest, after } of message.publicAccounts) {
     const before = accounts.get(id);
@@ -25,6 +25,8 @@ export function applyPublicSide(accounts: AccountDraft, message: PrivateMessage)
       );
     if (equalState(before, after)) continue;
     checkOwnership(id, before, after);
+    if (after.balance < before.balance && equalBytes(before.owner, chain.transferProgram))
+      checkDebit(id, message);
     inflow += before.balance - after.balance;
     accounts.set(id, { owner: after.owner, balance: after.balance, data: after.data, nonce: before.nonce });
   }
@@ -44,4 +46,21 @@ function checkOwnership(id: AccountId, before: AccountState, after: AccountState
       "account-unowned",
       `The transaction changes ${formatAccountId(id)} and leaves it with no owner.`,
     );
+}
+
+/**
+ * Authenticated transfer debits only an authorized account, which signed or is a PDA whose seed is disclosed.
+ * No seed gives a key's id, so the balance of such an account is safe even from a forged proof.
+ */
+function checkDebit(id: AccountId, { signers, disclosedHashes }: PrivateMessage): void {
+  if (signers.some((signer) => equalBytes(signer, id))) return;
+  const isPda = disclosedHashes.some(
+    ({ input, output }) =>
+      equalBytes(output, id) && equalBytes(wordsToBytes(input.slice(0, 2)), PUBLIC_PDA_PREFIX),
+  );
+  if (isPda) return;
+  throw new Refusal(
+    "debit-unauthorized",
+    `The transaction takes native tokens from ${formatAccountId(id)} without its signature or its seed.`,
+  );
 }

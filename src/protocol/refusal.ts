@@ -53,6 +53,7 @@ export const REFUSAL_CODES = {
   "bad-disclosed-hash": 56,
   "private-total-negative": 57,
   "privacy-disabled": 58,
+  "debit-unauthorized": 59,
 
   // Staking
   "bad-staker": 60,

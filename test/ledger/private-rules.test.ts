@@ -12,8 +12,10 @@ import {
 import { Ledger } from "../../src/ledger/ledger.js";
 import { CLOCK_ACCOUNTS, faucetAddress, token } from "../../src/programs/index.js";
 import { type AccountState, NO_OWNER } from "../../src/protocol/account.js";
+import { pad, sha256, wordPair } from "../../src/protocol/bytes.js";
 import { accountDigest } from "../../src/protocol/digests.js";
 import { withPlaceholders } from "../../src/protocol/gas.js";
+import { PUBLIC_PDA_PREFIX, publicPda } from "../../src/protocol/ids.js";
 import { dummyCommitment } from "../../src/protocol/private-account.js";
 import type { PrivateMessage } from "../../src/protocol/transaction.js";
 import { encodeTransaction } from "../../src/protocol/transaction-codec.js";
@@ -73,6 +75,31 @@ describe("even with a forged proof", () => {
     );
     expect(run({ isFeePrivate: true, fee: POOL })).toBe("ok");
     expect(run({ isFeePrivate: true, fee: POOL + 1n })).toBe("private-total-negative");
+  });
+
+  test("native tokens leave a key's account only with its signature, and a PDA only with its seed", () => {
+    const debit = (id: Uint8Array, fields: Partial<PrivateMessage> = {}) => {
+      const ledger = newLedger();
+      const before = chain.account(bob);
+      ledger.accounts.set(id, before);
+      const lowered = { id, beforeDigest: accountDigest(id, before), after: { ...before, balance: 0n } };
+      return run({ publicAccounts: [lowered], ...fields }, ledger);
+    };
+    const disclosing = (...parts: Uint8Array[]) => ({
+      disclosedHashes: [{ input: parts.flatMap(wordPair), output: sha256(...parts) }],
+    });
+    expect(debit(bob.id)).toBe("debit-unauthorized");
+    expect(debit(bob.id, { signers: [alice.id], nonces: [0n] })).toBe("debit-unauthorized");
+    expect(debit(bob.id, { signers: [bob.id], nonces: [0n] })).toBe("ok");
+
+    const ofKey = disclosing(pad("/LEE/v0.3/AccountId/Public/"), bob.publicKey);
+    expect(ofKey.disclosedHashes[0]!.output).toEqual(bob.id);
+    expect(debit(bob.id, ofKey)).toBe("debit-unauthorized");
+
+    const [pda, ofPda] = [publicPda(token.id, fresh), disclosing(PUBLIC_PDA_PREFIX, token.id, fresh)];
+    expect(debit(pda)).toBe("debit-unauthorized");
+    expect(debit(bob.id, ofPda)).toBe("debit-unauthorized");
+    expect(debit(pda, ofPda)).toBe("ok");
   });
 
   test("an owner changes only from none, and no account changes without one", () => {
