@@ -71,12 +71,16 @@ export async function draftCall(view: LedgerView, request: CallRequest, prover: 
   invariant(plan, "a private trial has a plan");
   const { height, time_ms } = await view.query("chain", {});
   checkValidity(trial.execution.validity, { height: BigInt(height) + 1n, timeMs: BigInt(time_ms) });
+  const { hideRoles } = await import("../zk/bundle/order.js");
+  const sent = hideRoles(plan);
+  const unsigned = { ...tx, message: sent.message };
   return {
     preview: await previewCall(view, trial),
-    unsigned: tx,
+    unsigned,
     async sign({ progress = noProgress } = {}): Promise<SignedTransaction> {
-      const proof = await prover.prove(plan, progress);
-      return signedFromTransaction({ ...tx, proof, witnesses: await witnessesOf(signers, messageHash(tx)) });
+      const proof = await prover.prove(sent, progress);
+      const witnesses = await witnessesOf(signers, messageHash(unsigned));
+      return signedFromTransaction({ ...unsigned, proof, witnesses });
     },
   };
 }

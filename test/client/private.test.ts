@@ -9,7 +9,7 @@ import {
   signerId,
 } from "../../src/client/index.js";
 import { formatAccountId } from "../../src/protocol/ids.js";
-import type { PrivateTransaction } from "../../src/protocol/transaction.js";
+import type { PrivateMessage, PrivateTransaction } from "../../src/protocol/transaction.js";
 import { formatAddress } from "../../src/wallet/index.js";
 import { BASE_MODULUS } from "../../src/wasm/bn254.js";
 import { checkPlan } from "../../src/zk/bundle/check.js";
@@ -85,10 +85,20 @@ test("a note that the call empties gets help with the fee: in private first, els
   expect(exposed.preview.warnings).toEqual([expect.stringContaining(formatAccountId(signerId(alice)))]);
 });
 
+test("a draft lists its private accounts by nullifier, whichever of them pays", async () => {
+  const note = await noteOf(rich);
+  // A recipient's nullifier is random, so unsorted drafts would almost never all pass.
+  for (let count = 0; count < 12; count++) {
+    const { message } = (await client.draftCall(transfer(note, payTo(payee), 1n))).unsigned;
+    const [first, second] = (message as PrivateMessage).privateAccounts;
+    expect(first!.nullifier).toBeLessThan(second!.nullifier);
+  }
+});
+
 test("a private transfer pays its fee in private, and is seen to land as a re-randomised copy", async () => {
   const note = await noteOf(rich);
   const draft = await client.draftCall(transfer(note, payTo(payee), 500n));
-  // Its first output has the same commitment, since it leaves the same change.
+  // Its sender has the same commitment, since it leaves the same change.
   const rival = await client.draftCall(transfer(note, payTo(small), 500n));
   const signed = await draft.sign();
   const copy = rerandomised(signed);
