@@ -55,8 +55,24 @@ const MISTAKES: Record<string, [body: string, message: string]> = {
     "const all = [n];\nwhen(flag, () => {\nall.push(m); // here\n});",
     "all is changed inside",
   ],
+  "a helper that changes its parameter in when": [
+    "const o = { fee: 1 };\nconst raise = (p) => {\np.fee += 1; // here\n};\nwhen(flag, () => raise(o));",
+    "p is changed inside",
+  ],
+  "a change through an alias in when": [
+    "const all = [1];\nwhen(flag, () => {\nconst same = all;\nsame.push(2); // here\n});",
+    "same is changed inside",
+  ],
+  "a method that changes this in when": [
+    "const o = new (class {\ncount = 0;\nbump() { this.count++; } // here\n})();\nwhen(flag, () => o.bump());",
+    "this is changed inside",
+  ],
+  "Object.assign in when": [
+    "const o = { fee: 1 };\nwhen(flag, () => {\nObject.assign(o, { fee: 2 }); // here\n});",
+    "o is changed inside",
+  ],
   "a value carried out of when": [
-    "const o: any = {};\nwhen(flag, () => void Object.assign(o, { x: n.add(1) }));\na.setBalance(o.x); // here",
+    "const o: any = {};\nwhen(flag, () => void Reflect.set(o, 'x', n.add(1)));\na.setBalance(o.x); // here",
     "made inside a `when`",
   ],
   "an async branch": ["when(flag, async () => a.clear()); // here", "cannot be async"],
@@ -129,6 +145,10 @@ const MISTAKES: Record<string, [body: string, message: string]> = {
 };
 
 const SOUND = {
+  "objects made and changed in one branch":
+    "const raise = (p) => { p.fee++; };\nclass Box { constructor() { this.fee = 0; } }\n" +
+    "when(flag, () => {\nconst [o, all] = [{ fee: 1 }, [3, 1].map((x) => x)];\nraise(o);\nraise(new Box());\n[all[0], o.fee] = [5, 6];\n" +
+    "a.setBalance(n.add(o.fee + all.sort()[0]));\n});",
   "plain conditions and loops": `
     const fees = [1, 2, 3].filter((fee) => fee !== 2 && !Number.isNaN(fee));
     let total = n;

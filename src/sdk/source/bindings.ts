@@ -1,5 +1,5 @@
 // Which variables a piece of syntax declares or changes, and which function each belongs to.
-import { bare, childrenOf, isFunction, type Syntax } from "./syntax.js";
+import { bare, childrenOf, isFunction, methodOf, type Syntax } from "./syntax.js";
 
 /** The variables in a pattern. For `a.b.c`, which changes what `a` holds, that is `a`. */
 export function namesIn(given: Syntax | null | undefined): string[] {
@@ -28,11 +28,29 @@ export function namesIn(given: Syntax | null | undefined): string[] {
   }
 }
 
-export function namesAssignedBy(node: Syntax): string[] {
-  if (node.type === "AssignmentExpression") return namesIn(node.left);
+function targetOf(node: Syntax): Syntax | undefined {
+  if (node.type === "AssignmentExpression") return node.left;
   const changes =
     node.type === "UpdateExpression" || (node.type === "UnaryExpression" && node.operator === "delete");
-  return changes ? namesIn(node.argument) : [];
+  return changes ? node.argument : undefined;
+}
+
+export const namesAssignedBy = (node: Syntax): string[] => namesIn(targetOf(node));
+
+/** The expressions whose properties the node sets or deletes. For `a.b.c = 1`, that is `a.b`. */
+export function objectsChangedBy(node: Syntax): Syntax[] {
+  const { object, name, args = [] } = methodOf(node) ?? {};
+  if (name === "assign" && namesIn(object).join() === "Object")
+    return args.slice(0, 1).filter(({ type }) => type !== "SpreadElement");
+  return objectsIn(targetOf(node));
+}
+
+function objectsIn(given: Syntax | undefined): Syntax[] {
+  const target = given && bare(given);
+  if (target?.type === "MemberExpression") return [target.object];
+  if (target?.type === "AssignmentPattern") return objectsIn(target.left);
+  if (target?.type === "ObjectProperty") return objectsIn(target.value);
+  return target && /Pattern$|^RestElement$/.test(target.type) ? childrenOf(target).flatMap(objectsIn) : [];
 }
 
 function namesDeclaredBy(node: Syntax): string[] {

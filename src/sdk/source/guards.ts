@@ -14,6 +14,12 @@ export function refuseReassignment(name: string, site: SourceLocation | Error): 
   });
 }
 
+const isCollection = (value: unknown): boolean =>
+  Array.isArray(value) || value instanceof Map || value instanceof Set;
+
+/** The branch in which the author's code made each object. Any other object counts as from outside. */
+const madeIn = new WeakMap<object, unknown>();
+
 const guards = {
   test(value: unknown, site: SourceLocation, construct: string): unknown {
     return value instanceof Traced ? refuseJavaScript(construct, site) : value;
@@ -35,8 +41,21 @@ const guards = {
   },
 
   mutate(target: unknown, site: SourceLocation, name: string, declaredIn: unknown): unknown {
-    const isCollection = Array.isArray(target) || target instanceof Map || target instanceof Set;
-    return isCollection ? guards.assign(target, site, name, declaredIn) : target;
+    return isCollection(target) ? guards.assign(target, site, name, declaredIn) : target;
+  },
+
+  made(value: unknown): unknown {
+    const scope = activeTrace()?.scope;
+    if (scope?.parent && typeof value === "object" && value !== null) madeIn.set(value, scope);
+    return value;
+  },
+
+  change(target: unknown, site: SourceLocation, name: string): unknown {
+    return guards.assign(target, site, name, madeIn.get(target as object));
+  },
+
+  changeCollection(target: unknown, site: SourceLocation, name: string): unknown {
+    return isCollection(target) ? guards.change(target, site, name) : target;
   },
 
   turn(_: unknown, site: SourceLocation): void {

@@ -5,7 +5,7 @@ import MagicString from "magic-string";
 import { at, messageOf } from "../../protocol/errors.js";
 import { compiledPath } from "../../system/paths.js";
 import { CompileError } from "../errors.js";
-import { namesAssignedBy, namesIn, ownerOf } from "./bindings.js";
+import { namesAssignedBy, namesIn, objectsChangedBy, ownerOf } from "./bindings.js";
 import { GUARDS_KEY, type GuardName } from "./guards.js";
 import { isFunction, methodOf, parseSource, type Syntax, testsOf, walk } from "./syntax.js";
 
@@ -13,6 +13,9 @@ const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
 const PREDICATE_METHODS = new Set("filter find findIndex findLast findLastIndex some every".split(" "));
 const MUTATING_METHODS = new Set(
   "push pop shift unshift splice sort reverse fill set add delete clear".split(" "),
+);
+const COPYING_METHODS = new Set(
+  "map flatMap flat filter slice concat from of fromEntries toSorted toReversed with split".split(" "),
 );
 
 export const isScript = (file: string): boolean => /\.[cm]?[jt]s$/.test(file) && !/\.d\.[cm]?ts$/.test(file);
@@ -70,6 +73,13 @@ export function instrument(source: string, file: string): Instrumented {
       guard(callback, "predicate", JSON.stringify(method.name));
     if (method && MUTATING_METHODS.has(method.name))
       for (const variable of namesIn(method.object)) guardChange(method.object, "mutate", variable, around);
+
+    // A local name can still lead to an object from outside the branch: a parameter, an alias, `this`.
+    if (makesObject(node)) guard(node, "made");
+    for (const object of objectsChangedBy(node))
+      if (!isUnderConstruction(object, around)) guard(object, "change", nameOf(object));
+    if (method && MUTATING_METHODS.has(method.name) && method.object.type !== "Super")
+      guard(method.object, "changeCollection", nameOf(method.object));
   });
 
   const text = new MagicString(source);
@@ -89,6 +99,20 @@ function __nssa(guard, value, line, ...details) {
 }
 `);
   return { code: text.toString(), map: text.generateMap({ source: file, hires: "boundary" }).toString() };
+}
+
+const nameOf = (object: Syntax): string => JSON.stringify(namesIn(object)[0] ?? "An object");
+
+function makesObject(node: Syntax): boolean {
+  if (/^(Object|Array|New)Expression$/.test(node.type)) return true;
+  if (node.type !== "CallExpression") return false;
+  return COPYING_METHODS.has(methodOf(node)?.name ?? "") || namesIn(node.callee).join() === "Array";
+}
+
+function isUnderConstruction(object: Syntax, around: readonly Syntax[]): boolean {
+  const owner = around[ownerOf("this", around)];
+  const inConstructor = owner?.type === "ClassMethod" && owner.kind === "constructor";
+  return object.type === "Super" || (object.type === "ThisExpression" && inConstructor);
 }
 
 function parse(source: string, file: string): t.Program {
