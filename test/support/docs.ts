@@ -4,6 +4,7 @@ import { spawnTied } from "../../src/network/child.js";
 import { cachePath, packagePath } from "../../src/system/paths.js";
 import { nssa } from "./cli.js";
 import { cometbftPath } from "./cometbft.js";
+import { stopIfOrphaned } from "./localnet.js";
 import { freeBasePort } from "./ports.js";
 import { tempDir } from "./temp.js";
 
@@ -78,6 +79,7 @@ export async function runDocsPage(page: string, options: Options = {}) {
   const tools = { HOME: file("home"), COMETBFT: await cometbftPath(), DOCS_RUN: scratch };
   const env = { ...process.env, ...checkoutEnv(basePort), ...tools, ...options.env };
 
+  if (!options.localnet) stopIfOrphaned(cwd);
   const [command, ...args] = [...(options.under ?? []), "bash", file("page.sh")];
   const { code } = await spawnTied(command!, args, { cwd, env }).exited;
   if (!options.localnet && existsSync(join(cwd, "localnet"))) await nssa(["localnet", "stop"], { cwd, env });

@@ -1,9 +1,11 @@
+import { spawn } from "node:child_process";
 import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stringify } from "smol-toml";
 import { afterAll } from "vitest";
 import { consensusKeyFile } from "../../src/network/cometbft/identity.js";
 import type { LocalnetStatus } from "../../src/network/localnet/status.js";
+import { packagePath } from "../../src/system/paths.js";
 import { nssa, nssaJson } from "./cli.js";
 import { cometbftPath, heightOf, type TestedLine, waitForHeight } from "./cometbft.js";
 import { freeBasePort } from "./ports.js";
@@ -36,6 +38,17 @@ export function processesOf(folder: string) {
   });
 }
 
+/** A localnet outlives the command that started it. This stops `cwd`'s if the test run is killed. */
+export function stopIfOrphaned(cwd: string) {
+  const stop = [process.execPath, packagePath("bin", "nssa"), "localnet", "stop", "--dir", "localnet"];
+  const guard = spawn("/bin/sh", ["-c", 'read -r _; exec "$@"', "guard", ...stop], {
+    cwd,
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
+  cleanups.push(async () => guard.kill("SIGKILL"));
+}
+
 /** A place for a localnet, with nothing started. Whatever runs there is stopped when the test file ends. */
 export async function localnetSite(line?: TestedLine) {
   const cwd = tempDir();
@@ -48,6 +61,7 @@ export async function localnetSite(line?: TestedLine) {
   const status = (...args: string[]): Promise<LocalnetStatus> => json(["localnet", "status", ...args]);
   const startNode = (node: number) => json(["localnet", "start", "--node", String(node)]);
   const walletHome = join(dir, "wallet");
+  stopIfOrphaned(cwd);
   cleanups.push(async () => existsSync(dir) && nssa(["localnet", "stop"], { cwd, env }));
 
   return {

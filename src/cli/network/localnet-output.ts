@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { RUNS_HOW } from "../../network/localnet/localnet.js";
 import type { Started } from "../../network/localnet/start.js";
 import type { LocalnetStatus } from "../../network/localnet/status.js";
 import { plural, printable } from "../../protocol/text.js";
@@ -6,11 +7,10 @@ import { printTable } from "../output.js";
 import { nssaCommand, pathFlag, shellWord, shortPath } from "./paths.js";
 
 const HASH_DIGITS_SHOWN = 16;
-const HOW = { docker: "in Docker", process: "as local processes" };
 
 export function printStatus(status: LocalnetStatus): void {
   const { chain_id, validators, runtime, app_hash_height, nodes } = status;
-  console.log(`Chain ${printable(chain_id)}: ${plural(validators, "validator")}, ${HOW[runtime]}\n`);
+  console.log(`Chain ${printable(chain_id)}: ${plural(validators, "validator")}, ${RUNS_HOW[runtime]}\n`);
   printTable([
     [
       "NODE",

@@ -15,6 +15,8 @@ export const DEFAULT_VALIDATORS = 4;
 export const RUNTIMES = ["docker", "process"] as const;
 export type RuntimeName = (typeof RUNTIMES)[number];
 
+export const RUNS_HOW: Record<RuntimeName, string> = { docker: "in Docker", process: "as local processes" };
+
 const LOCALNET_VERSION = 1;
 
 const descriptionSchema = z.object({

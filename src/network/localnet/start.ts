@@ -17,6 +17,7 @@ import {
   nodeHome,
   nodeName,
   openLocalnet,
+  RUNS_HOW,
   type RuntimeName,
   saveLocalnet,
   selectNodes,
@@ -77,12 +78,10 @@ async function startNew(dir: string, options: StartOptions, watcher: Watcher): P
   await assertPortsFree(basePort, services);
   const preparing = prepareRuntime(options.runtime, undefined, watcher.progress);
   const net = await interruptible(create(dir, options, preparing, watcher.progress), watcher.stop);
-  watcher.progress(`Starting ${plural(validators, "validator")} ${HOW[net.runtime]}`);
+  watcher.progress(`Starting ${plural(validators, "validator")} ${RUNS_HOW[net.runtime]}`);
   await launch(net, runtimeOf(net), services, watcher);
   return { net, outcome: "created" };
 }
-
-const HOW: Record<RuntimeName, string> = { docker: "in Docker", process: "as local processes" };
 
 async function resume(stored: Localnet, options: StartOptions, watcher: Watcher): Promise<Started> {
   assertSameLocalnet(stored, options, watcher.progress);
@@ -94,7 +93,7 @@ async function resume(stored: Localnet, options: StartOptions, watcher: Watcher)
   if (running.length > 0 && (options.runtime ?? stored.runtime) !== stored.runtime) {
     throw new NssaError(
       "already-running",
-      `The localnet in ${stored.dir} is running ${HOW[stored.runtime]}.`,
+      `The localnet in ${stored.dir} is running ${RUNS_HOW[stored.runtime]}.`,
       {
         hint: "Stop it first. It keeps its chain under either runtime.",
       },
@@ -107,7 +106,8 @@ async function resume(stored: Localnet, options: StartOptions, watcher: Watcher)
     ready(stored, options.runtime, running.length > 0, watcher.progress),
     watcher.stop,
   );
-  if (nodes.length > 0) watcher.progress(`Starting ${nodes.map(nodeName).join(", ")} ${HOW[net.runtime]}`);
+  if (nodes.length > 0)
+    watcher.progress(`Starting ${nodes.map(nodeName).join(", ")} ${RUNS_HOW[net.runtime]}`);
   await launch(net, runtimeOf(net), missing, watcher);
   return { net, outcome: nodes.length > 0 ? "resumed" : "already-running" };
 }
