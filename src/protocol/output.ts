@@ -67,13 +67,26 @@ export function encryptOutput(
   place: OutputPlace,
   ephemeralSecret: Uint8Array = secp256k1.utils.randomSecretKey(),
 ): EncryptedOutput {
+  return sealOutput(note, to, place, {
+    ephemeralKey: viewingPublicKey(ephemeralSecret),
+    sharedPoint: secp256k1.getSharedSecret(ephemeralSecret, to.vpk, true),
+  });
+}
+
+/** `encryptOutput` after its key exchange. Both points are compressed. */
+export function sealOutput(
+  note: Note,
+  to: PrivateAddress,
+  place: OutputPlace,
+  { ephemeralKey, sharedPoint }: { readonly ephemeralKey: Uint8Array; readonly sharedPoint: Uint8Array },
+): EncryptedOutput {
   const body = concatBytes(encodeHeader(note.kind), accountCodec.encode(note.account));
   const padded = new Uint8Array(Math.ceil(body.length / OUTPUT_PADDING_BYTES) * OUTPUT_PADDING_BYTES);
   padded.set(body);
   return {
-    ephemeralKey: viewingPublicKey(ephemeralSecret),
+    ephemeralKey,
     viewTag: viewTag(to),
-    ciphertext: chacha20(encryptionKey(ephemeralSecret, to.vpk, place), ZERO_NONCE, padded),
+    ciphertext: chacha20(encryptionKey(sharedPoint, place), ZERO_NONCE, padded),
   };
 }
 
@@ -85,7 +98,7 @@ export function openOutput(
 ): (Note & { readonly id: AccountId }) | undefined {
   if (!isViewingPublicKey(output.ephemeralKey)) return undefined;
   const plaintext = chacha20(
-    encryptionKey(keys.vsk, output.ephemeralKey, place),
+    encryptionKey(secp256k1.getSharedSecret(keys.vsk, output.ephemeralKey, true), place),
     ZERO_NONCE,
     output.ciphertext,
   );
@@ -96,13 +109,8 @@ export function openOutput(
   return commitmentOf(id, account) === place.commitment ? { id, kind, account } : undefined;
 }
 
-function encryptionKey(
-  secret: Uint8Array,
-  publicKey: Uint8Array,
-  { commitment, index }: OutputPlace,
-): Uint8Array {
-  const sharedX = secp256k1.getSharedSecret(secret, publicKey, true).subarray(1);
-  return sha256(KEY_PREFIX, sharedX, fieldToBytes(commitment), u32.encode(index));
+function encryptionKey(sharedPoint: Uint8Array, { commitment, index }: OutputPlace): Uint8Array {
+  return sha256(KEY_PREFIX, sharedPoint.subarray(1), fieldToBytes(commitment), u32.encode(index));
 }
 
 function encodeHeader({ identifier, pda }: PrivateAccountKind): Uint8Array {
