@@ -1,26 +1,6 @@
-import { randomInt } from "node:crypto";
-import { createServer } from "node:net";
+import { freeBasePort, tryListen } from "../../bench/support/ports.js";
 
-// Below Linux's range for outgoing connections, and clear of the localnet's default 26000-26999.
-const THOUSANDS = [10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 28, 29, 30, 31];
-
-function tryListen(port: number) {
-  return new Promise<ReturnType<typeof createServer> | undefined>((resolve) => {
-    const server = createServer().unref();
-    server.once("error", () => resolve(undefined));
-    server.listen(port, "127.0.0.1", () => resolve(server));
-  });
-}
-
-/** The first of 999 ports that no other test will choose: this process holds the 1,000th until it exits. */
-export async function freeBasePort() {
-  const start = randomInt(THOUSANDS.length);
-  for (const offset of THOUSANDS.keys()) {
-    const base = THOUSANDS[(start + offset) % THOUSANDS.length]! * 1000;
-    if (await tryListen(base + 999)) return base;
-  }
-  throw new Error("Every range of test ports is taken.");
-}
+export { freeBasePort };
 
 let range: Promise<number> | undefined;
 let taken = 0;

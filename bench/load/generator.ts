@@ -1,0 +1,199 @@
+// Offers signed transactions to a network, and sees which of them reach blocks. A lane has one transaction out
+// at a time, so a refusal never leaves a gap in its nonces. One that does not reach a block is sent again.
+import { setTimeout } from "node:timers/promises";
+import { at } from "../../src/protocol/errors.js";
+import { BATCH_MAX, Rpc } from "./rpc.js";
+import type { Lane } from "./transactions.js";
+
+export interface LoadOptions {
+  /** The nodes' RPC URLs, on loopback. Any may be down for a while. */
+  readonly urls: readonly string[];
+  readonly lanes: readonly Lane[];
+  /** It also ends on `stop`, or once every lane has been committed. */
+  readonly durationMs: number;
+  readonly stop?: AbortSignal;
+  /** How many may be sent and not yet seen in a block. */
+  readonly uncommittedMax?: number;
+  readonly offeredPerSecond?: number;
+  /** With this, transactions go by `broadcast_tx_sync`, and it is told of each that CheckTx admits. */
+  readonly onAdmitted?: (tx: string, url: string) => void;
+  readonly onBlock?: (block: LoadBlock) => void;
+}
+
+export interface LoadBlock {
+  readonly height: number;
+  /** When its commit was seen, from the start of the load. */
+  readonly seenMs: number;
+  /** In base64. Others' transactions are here too. */
+  readonly txs: readonly string[];
+}
+
+export interface LoadResult {
+  readonly blocks: readonly LoadBlock[];
+  /** With repeats. */
+  readonly offered: number;
+  readonly elapsedMs: number;
+  /** What has not been seen in a block, to go on with. */
+  readonly rest: Lane[];
+}
+
+const POLL_MS = 25;
+const REQUESTS_PER_NODE = 2;
+/** An admitted transaction is in the next block or the one after it. */
+const RESEND_AFTER_BLOCKS = 3;
+/** After which a paused node is passed over. */
+const SILENCE_MS = 5_000;
+
+interface Cursor {
+  readonly txs: Lane;
+  next: number;
+  isQueued: boolean;
+  sentAtHeight: number;
+}
+
+export async function runLoad(options: LoadOptions): Promise<LoadResult> {
+  return new LoadRun(options).run();
+}
+
+class LoadRun {
+  readonly #options: LoadOptions;
+  readonly #nodes: readonly Rpc[];
+  readonly #cursors: readonly Cursor[];
+  /** By each unfinished lane's next transaction. */
+  readonly #byTx = new Map<string, Cursor>();
+  /** The queue to send: one pass over the lanes, newest first, and those that wait for the next pass. */
+  #pass: Cursor[] = [];
+  readonly #nextPass: Cursor[] = [];
+  /** Oldest first. */
+  readonly #out = new Set<Cursor>();
+  readonly #blocks: LoadBlock[] = [];
+  readonly #startedAt = performance.now();
+  #height: number | undefined;
+  #offered = 0;
+
+  constructor(options: LoadOptions) {
+    this.#options = options;
+    this.#nodes = options.urls.map((url) => new Rpc(url, SILENCE_MS));
+    this.#cursors = options.lanes.map((txs) => ({ txs, next: 0, isQueued: false, sentAtHeight: 0 }));
+    for (const cursor of this.#cursors) this.#enqueue(cursor);
+  }
+
+  async run(): Promise<LoadResult> {
+    const senders = this.#nodes.flatMap((_, node) =>
+      Array.from({ length: REQUESTS_PER_NODE }, () => this.#send(node)),
+    );
+    try {
+      await Promise.all([this.#watch(), ...senders]);
+    } finally {
+      for (const node of this.#nodes) node.close();
+    }
+    const rest = this.#cursors.map(({ txs, next }) => txs.slice(next)).filter((lane) => lane.length > 0);
+    const elapsedMs = Math.min(this.#elapsedMs, this.#options.durationMs);
+    return { blocks: this.#blocks, offered: this.#offered, elapsedMs, rest };
+  }
+
+  get #elapsedMs(): number {
+    return performance.now() - this.#startedAt;
+  }
+
+  get #isOver(): boolean {
+    const { durationMs, stop } = this.#options;
+    return this.#elapsedMs >= durationMs || this.#byTx.size === 0 || stop?.aborted === true;
+  }
+
+  #enqueue(cursor: Cursor): void {
+    const tx = cursor.txs[cursor.next];
+    this.#out.delete(cursor);
+    if (tx === undefined) return;
+    this.#byTx.set(tx, cursor);
+    if (!cursor.isQueued) this.#nextPass.push(cursor);
+    cursor.isQueued = true;
+  }
+
+  #takeBatch(): string[] {
+    const { uncommittedMax = Infinity, offeredPerSecond = Infinity } = this.#options;
+    const due = (offeredPerSecond * this.#elapsedMs) / 1000 - this.#offered;
+    const room = Math.min(BATCH_MAX, uncommittedMax - this.#out.size, Math.floor(due));
+    const batch: string[] = [];
+    while (batch.length < room && this.#height !== undefined) {
+      if (this.#pass.length === 0) this.#pass = this.#nextPass.splice(0).reverse();
+      const cursor = this.#pass.pop();
+      if (!cursor) break;
+      cursor.isQueued = false;
+      const tx = cursor.txs[cursor.next];
+      if (tx === undefined) continue;
+      cursor.sentAtHeight = this.#height;
+      this.#out.add(cursor);
+      batch.push(tx);
+    }
+    this.#offered += batch.length;
+    return batch;
+  }
+
+  async #send(node: number): Promise<void> {
+    const { onAdmitted, urls } = this.#options;
+    const method = onAdmitted ? "broadcast_tx_sync" : "broadcast_tx_async";
+    while (!this.#isOver) {
+      const txs = this.#takeBatch();
+      if (txs.length === 0) {
+        await setTimeout(POLL_MS);
+        continue;
+      }
+      const calls = txs.map((tx) => ({ tx }));
+      const replies = await at(this.#nodes, node)
+        .batch<{ code: number }>(method, calls)
+        .catch(() => undefined);
+      if (!replies) await setTimeout(10 * POLL_MS);
+      replies?.forEach(({ result }, index) => {
+        if (result?.code === 0) onAdmitted?.(at(txs, index), at(urls, node));
+      });
+    }
+  }
+
+  async #watch(): Promise<void> {
+    for (let node = 0; !this.#isOver; await setTimeout(POLL_MS)) {
+      const blocks = await this.#fetchBlocks(at(this.#nodes, node)).catch(() => undefined);
+      for (const block of blocks ?? []) this.#see(block);
+      // The node that is watched may be down, or cut off from the rest.
+      const quietMs = this.#elapsedMs - (this.#blocks.at(-1)?.seenMs ?? 0);
+      if (!blocks || (blocks.length === 0 && quietMs > SILENCE_MS)) node = (node + 1) % this.#nodes.length;
+    }
+  }
+
+  async #fetchBlocks(node: Rpc): Promise<LoadBlock[]> {
+    const latest = await node.committedHeight();
+    const seenMs = this.#elapsedMs;
+    this.#height ??= latest;
+    const blocks: LoadBlock[] = [];
+    for (let height = this.#height + 1; height <= latest; height++) {
+      const params = { height: String(height) };
+      const { block } = await node.call<{ block: { data: { txs: string[] | null } } }>("block", params);
+      blocks.push({ height, seenMs, txs: block.data.txs ?? [] });
+    }
+    return blocks;
+  }
+
+  #see(block: LoadBlock): void {
+    this.#height = block.height;
+    this.#blocks.push(block);
+    for (const tx of block.txs) {
+      const cursor = this.#byTx.get(tx);
+      if (!cursor) continue;
+      this.#byTx.delete(tx);
+      cursor.next++;
+      this.#enqueue(cursor);
+    }
+    for (const cursor of this.#out) {
+      if (block.height - cursor.sentAtHeight < RESEND_AFTER_BLOCKS) break;
+      this.#enqueue(cursor);
+    }
+    this.#options.onBlock?.(block);
+  }
+}
+
+/** How many transactions of a committed block succeeded. Results are large, so ask once the load is over. */
+export async function successesAt(node: Rpc, height: number): Promise<number> {
+  type Results = { txs_results: { code: number }[] | null };
+  const { txs_results } = await node.call<Results>("block_results", { height: String(height) });
+  return (txs_results ?? []).filter(({ code }) => code === 0).length;
+}

@@ -1,0 +1,71 @@
+import { constants, loadavg } from "node:os";
+import { Argument, Command } from "commander";
+import { terminalProgress } from "../src/cli/output.js";
+import { runTied } from "../src/network/child.js";
+import { findCometbft } from "../src/network/cometbft/binary.js";
+import { localKeySet } from "../src/zk/keys/index.js";
+import { app } from "./measures/app.js";
+import { keys } from "./measures/keys.js";
+import { manyValidators, oneValidator } from "./measures/network.js";
+import { proofs } from "./measures/proofs.js";
+import { start } from "./measures/start.js";
+import { sync } from "./measures/sync.js";
+import { formatTable, type Result, writeReport } from "./report.js";
+import { FULL, QUICK } from "./sizes.js";
+import { RESULTS_FOLDER, Scope } from "./support/scope.js";
+
+const MEASURES = [oneValidator, manyValidators, app, proofs, sync, start, keys];
+
+interface Flags {
+  readonly quick?: boolean;
+  readonly out: string;
+}
+
+async function bench(names: readonly string[], { quick: isQuick = false, out }: Flags): Promise<void> {
+  const [startedAt, [loadAverage = 0]] = [new Date(), loadavg()];
+  const sizes = isQuick ? QUICK : FULL;
+  const chosen = MEASURES.filter(({ name, isOptional }) =>
+    names.length > 0 ? names.includes(name) : !isOptional,
+  );
+  const root = new Scope();
+  let stopping: Promise<never> | undefined;
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.on(signal, () => {
+      stopping ??= root.close().then(() => process.exit(128 + constants.signals[signal]));
+    });
+  }
+
+  // A new machine makes these now, and not inside a figure.
+  const progress = terminalProgress();
+  const [{ path: binary }] = await Promise.all([findCometbft({ progress }), localKeySet({ progress })]);
+  const cometbft = (await runTied(binary, ["version"])).output;
+  const results: Result[] = [];
+  for (const { name, method, run } of chosen) {
+    console.error(`Measuring ${name}`);
+    const measuredAt = performance.now();
+    try {
+      const findings = await root.within((scope) => run(scope, sizes));
+      results.push({ name, method, seconds: (performance.now() - measuredAt) / 1000, ...findings });
+    } catch (error) {
+      await stopping;
+      console.error(`${name} failed:`, error);
+      process.exitCode = 1;
+    }
+  }
+
+  console.log(formatTable(results.flatMap(({ figures }) => figures)));
+  if (isQuick) console.log("\nThese sizes are too small for the figures to mean anything.");
+  const path = writeReport(out, { startedAt, isQuick, sizes, cometbft, loadAverage }, results);
+  console.log(`\nThe method, the machine and the samples are in ${path}`);
+}
+
+process.env.RUNTIME = "process";
+await new Command("make bench")
+  .usage('ARGS="[options] [measures...]"')
+  .addArgument(
+    new Argument("[measures...]", "all but keys by default").choices(MEASURES.map(({ name }) => name)),
+  )
+  .option("--quick", "use tiny sizes, only to see that the benchmarks work")
+  .option("--out <folder>", "where the JSON goes", RESULTS_FOLDER)
+  .action(bench)
+  .parseAsync();

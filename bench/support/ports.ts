@@ -1,0 +1,24 @@
+import { randomInt } from "node:crypto";
+import { createServer, type Server } from "node:net";
+import { at } from "../../src/protocol/errors.js";
+
+// Below Linux's range for outgoing connections, and clear of the localnet's default 26000-26999.
+const THOUSANDS = [10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 28, 29, 30, 31];
+
+export function tryListen(port: number): Promise<Server | undefined> {
+  return new Promise((resolve) => {
+    const server = createServer().unref();
+    server.once("error", () => resolve(undefined));
+    server.listen(port, "127.0.0.1", () => resolve(server));
+  });
+}
+
+/** The first of 999 ports that no test or benchmark will choose: this process holds the 1,000th until it exits. */
+export async function freeBasePort(): Promise<number> {
+  const start = randomInt(THOUSANDS.length);
+  for (const offset of THOUSANDS.keys()) {
+    const base = at(THOUSANDS, (start + offset) % THOUSANDS.length) * 1000;
+    if (await tryListen(base + 999)) return base;
+  }
+  throw new Error("Every range of test ports is taken.");
+}
