@@ -289,6 +289,15 @@ describe("bad queries", () => {
     expect(reply.log).toMatch(/^.{10,500}\.$/);
   });
 
+  test("a long run of one character, in any query, gets its code and does not hold the node up", async () => {
+    for (const name of Object.keys(QUERY_HANDLERS)) {
+      for (const character of " =01A/") {
+        const reply = await raw(`/${name}/A${character.repeat(QUERY_BYTES_MAX / 2)}!`);
+        expect([name, character, codeOf(reply)]).toEqual([name, character, "bad-query"]);
+      }
+    }
+  });
+
   test("no request, of any shape, is a fault", async () => {
     const random = seeded("queries");
     const fields = [

@@ -94,8 +94,10 @@ export const elementField = parsedText(
 
 /** A transaction's first byte is below 4, so its base64 starts with "A" and its hex with "0". */
 export const transactionField = parsedText("a transaction in base64 or hex", (text) => {
-  if (text.trimStart().startsWith("0")) return hexBytes(text);
-  return /^[\w+/\s-]*={0,2}\s*$/.test(text) ? new Uint8Array(Buffer.from(text, "base64")) : undefined;
+  // Trimmed here: a pattern that allowed spaces in two places would take quadratic time over a run of them.
+  const body = text.trim();
+  if (body.startsWith("0")) return hexBytes(body);
+  return /^[\w+/\s-]*={0,2}$/.test(body) ? new Uint8Array(Buffer.from(body, "base64")) : undefined;
 });
 
 /** A number, or its digits, which is all that a path can hold. */
