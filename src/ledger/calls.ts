@@ -2,7 +2,7 @@
 import { type Account, type AccountState, equalState, isBlank } from "../protocol/account.js";
 import { equalBytes } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
-import { codeGas, dataGas } from "../protocol/gas.js";
+import { codeGas, dataGas, loadGas } from "../protocol/gas.js";
 import type { AccountId, ProgramId } from "../protocol/ids.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { InstructionData, PublicMessage } from "../protocol/transaction.js";
@@ -30,6 +30,11 @@ export class GasMeter {
   charge(gas: bigint): void {
     this.#used += gas;
     if (this.#used > this.#limit) throw outOfGas(this.#limit, this.#used);
+  }
+
+  /** Fails now, before the work is done, if `gas` could not be charged for it afterwards. */
+  reserve(gas: bigint): void {
+    if (this.#used + gas > this.#limit) this.charge(gas);
   }
 }
 
@@ -68,17 +73,17 @@ export interface CallResults {
 }
 
 export function runCalls(
-  { block, findProgram }: CallContext,
+  { block, findProgram }: Omit<CallContext, "chain">,
   accounts: AccountDraft,
   { programId, accountIds, instruction, signers }: Call,
-  beforeCall?: ExecutionRequest["beforeCall"],
+  { beforeCall, afterCall }: Pick<ExecutionRequest, "beforeCall" | "afterCall"> = {},
 ): Execution {
   const slots = accountIds.map((id) => ({
     id,
     state: accounts.get(id),
     isAuthorized: signers.some((signer) => equalBytes(signer, id)),
   }));
-  const execution = execute({ slots, programId, data: instruction, findProgram, beforeCall });
+  const execution = execute({ slots, programId, data: instruction, findProgram, beforeCall, afterCall });
   checkValidity(execution.validity, block);
   writeStates(accounts, accountIds, execution.states);
   return execution;
@@ -103,7 +108,14 @@ export function runPublic(
   meter: GasMeter,
   slot: RerunSlot,
 ): CallResults {
-  const before = message.accountIds.map((id) => accounts.get(id));
+  const { parameters, protectedPrograms } = context.chain;
+  let blobGas = 0n;
+  const before = message.accountIds.map((id) => {
+    const account = accounts.get(id);
+    blobGas += loadGas(parameters.gas, account.data.blob);
+    meter.reserve(blobGas);
+    return account;
+  });
   const { lastRun } = slot;
   if (lastRun && stillHolds(lastRun, before, context)) {
     meter.charge(lastRun.gas);
@@ -111,14 +123,17 @@ export function runPublic(
     return { programs: lastRun.programs, calls: [] };
   }
 
-  const { parameters, protectedPrograms } = context.chain;
   const gasBefore = meter.used;
-  const { calls, states, validity } = runCalls(context, accounts, message, (instruction, program) => {
-    meter.charge(codeGas(parameters.gas, { program, instruction }));
-    if (protectedPrograms.some((id) => equalBytes(id, program.id)))
-      throw new Refusal("protected-account", `Only the chain itself may call the ${program.name} program.`);
+  const findProgram: FindProgram = (id) =>
+    context.findProgram(id, (bytecode) => meter.reserve(loadGas(parameters.gas, bytecode)));
+  const { calls, states, validity } = runCalls({ block: context.block, findProgram }, accounts, message, {
+    beforeCall: (instruction, program) => {
+      meter.charge(codeGas(parameters.gas, { program, instruction }));
+      if (protectedPrograms.some((id) => equalBytes(id, program.id)))
+        throw new Refusal("protected-account", `Only the chain itself may call the ${program.name} program.`);
+    },
+    afterCall: (call) => meter.charge(dataGas(parameters.gas, call)),
   });
-  for (const call of calls) meter.charge(dataGas(parameters.gas, call));
   const programs = calls.map(({ program }) => program.id);
   const isSmall = before.every(hasSmallBlob) && states.every(hasSmallBlob);
   slot.lastRun = isSmall

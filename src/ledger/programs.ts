@@ -8,7 +8,8 @@ import { loadProgram, type Program } from "../vm/program.js";
 export const PROGRAM_CACHE_BYTES_MAX = 8 * 1024 * 1024;
 const PROGRAM_OVERHEAD_BYTES = 1024;
 
-export type FindProgram = (id: ProgramId) => Program | undefined;
+/** `beforeLoad` sees the bytecode before any is decoded, whether or not it is cached, and may throw. */
+export type FindProgram = (id: ProgramId, beforeLoad?: (bytecode: Uint8Array) => void) => Program | undefined;
 
 const weightOf = (program: Program): number => program.bytecode.length + PROGRAM_OVERHEAD_BYTES;
 
@@ -29,14 +30,14 @@ export class ProgramCache {
   /** Finds the programs that `state` holds. Nothing ever removes one, so each is looked up there only once. */
   finderFor(state: StateReader): FindProgram {
     const deployed = new Set<Binary>();
-    return (id) => {
+    return (id, beforeLoad) => {
       const name = toBinary(id);
       const cached = this.#entries.get(name);
       if (cached) cached.wasUsed = true;
-      if (cached && deployed.has(name)) return cached.program;
-      const bytecode = state.get(programKey(id));
+      const bytecode = cached && deployed.has(name) ? cached.program.bytecode : state.get(programKey(id));
       if (!bytecode) return undefined;
       deployed.add(name);
+      beforeLoad?.(bytecode);
       return cached?.program ?? this.#add(name, decodeStored(bytecode, id));
     };
   }

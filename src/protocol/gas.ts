@@ -18,7 +18,10 @@ export interface MeteredCall {
 /** Its data and its state before, and again after, and its link. */
 const HASHES_PER_PUBLIC_ACCOUNT = 5;
 
-const kibibytes = (bytes: Uint8Array): bigint => BigInt(bytes.length >> 10);
+/** Of bytecode or a blob that a public call loads. */
+export function loadGas(schedule: GasSchedule, bytes: Uint8Array): bigint {
+  return bytes.length < 1024 ? 0n : schedule.loadedKib * BigInt(bytes.length >> 10);
+}
 
 /**
  * The gas that a transaction uses, given the calls that running it makes. Its `gas` and `fee` have fixed
@@ -73,7 +76,7 @@ export function codeGas(
   }
   return (
     schedule.call +
-    schedule.loadedKib * kibibytes(program.bytecode) +
+    loadGas(schedule, program.bytecode) +
     schedule.step * BigInt(instruction.steps.length - hashes - sha256s) +
     schedule.hash * BigInt(hashes) +
     schedule.sha256 * BigInt(sha256s)
@@ -89,7 +92,7 @@ export function dataGas(
   for (let index = 0; index < before.length; index++) {
     const { blob } = at(before, index).data;
     const growth = at(after, index).data.blob.length - blob.length;
-    if (blob.length > 0) gas += schedule.loadedKib * kibibytes(blob);
+    if (blob.length > 0) gas += loadGas(schedule, blob);
     if (growth > 0) gas += schedule.byte * BigInt(growth);
   }
   return gas;

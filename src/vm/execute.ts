@@ -23,6 +23,8 @@ export interface ExecutionRequest {
   readonly findProgram: (id: ProgramId) => Program | undefined;
   /** Runs before each call, and may throw: the place to charge gas. */
   readonly beforeCall?: ((instruction: Instruction, program: Program) => void) | undefined;
+  /** Runs after each call, and may throw too. */
+  readonly afterCall?: ((call: CallRecord) => void) | undefined;
   /**
    * Takes each rule that a call breaks, in place of a throw, and the call goes on. The result is then
    * what a cheating prover would want, and only good for showing that the circuit refuses it.
@@ -49,6 +51,7 @@ export function execute(request: ExecutionRequest): Execution {
       report(new Refusal(code, `${program.name}.${instruction.name} failed: ${problem.replace(/\.$/, "")}.`));
     const before = frame.accounts.map(({ slot }) => at(states, slot));
     const call = runCall({ frame, program, instruction, slots, before, fail });
+    request.afterCall?.(call);
 
     for (const [index, { slot }] of frame.accounts.entries()) states[slot] = at(call.after, index);
     validity = narrowValidity(validity, call.validity);

@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, test } from "vitest";
+import { ProgramCache } from "../../src/ledger/programs.js";
 import {
   ata,
   ataAddress,
@@ -19,7 +20,8 @@ import { formatId } from "../../src/protocol/ids.js";
 import { BYTECODE_BYTES_MAX, TX_BYTES_MAX, WORD_MAX } from "../../src/protocol/limits.js";
 import type { PublicTransaction } from "../../src/protocol/transaction.js";
 import { decodeTransaction, encodeTransaction } from "../../src/protocol/transaction-codec.js";
-import { execute } from "../../src/vm/execute.js";
+import { execute, raise } from "../../src/vm/execute.js";
+import { Assembler, programOf } from "../support/bytecode.js";
 import {
   alice,
   bob,
@@ -245,6 +247,42 @@ describe("gas", () => {
       chain.call(toolbox, "Write", [dave], { text: new Uint8Array(65_536) }, { gas: 200_000n }),
     ]);
     expect((await look()) - blank).toBe(64n * chain.genesis.parameters.gas.loadedKib);
+  });
+
+  test("a program that the gas could not load is never decoded, and a warm cache gives the same result", async () => {
+    const code = new Assembler(0);
+    code.constantBlobs.push(...Array(4).fill(new Uint8Array(4096)));
+    const large = programOf("hostile", code);
+    await chain.block([chain.deploy(large.bytecode)]);
+    await chain.restart();
+    const noSuchInstruction = (gas: bigint) =>
+      edited(chain.call(large, "run0", [], {}, { gas }), ({ message }) => ({
+        message: { ...message, instruction: { ...message.instruction, selector: 9 } },
+      }));
+    const { codes, results } = await chain.finalize([200n, 2_000n, 200n].map(noSuchInstruction));
+    expect(codes).toEqual(["out-of-gas", "unknown-instruction", "out-of-gas"]);
+    expect(results[2]).toEqual(results[0]);
+
+    const cache = new ProgramCache();
+    const refuse = () => raise(new Error("unaffordable"));
+    expect(() => cache.finderFor(chain.store.state)(large.id, refuse)).toThrow("unaffordable");
+    expect(cache.size).toBe(0);
+  });
+
+  test("a call that is bound to fail cannot work on more blobs than its gas covers", async () => {
+    const code = new Assembler(1);
+    code.call("self", [0]);
+    const endless = programOf("hostile", code);
+    await chain.block([
+      chain.deploy(endless.bytecode),
+      chain.call(toolbox, "Write", [dave], { text: new Uint8Array(65_536) }, { gas: 200_000n }),
+    ]);
+    const recurse = (gas: bigint) => chain.call(endless, "run0", [dave.id], {}, { gas });
+    await expectRefused(recurse(20_000n), "too-many-calls");
+    await expectRefused(recurse(3_000n), "out-of-gas");
+    const misuse = (gas: bigint) => chain.call(toolbox, "Nothing", [dave.id], {}, { gas });
+    await expectRefused(misuse(3_000n), "wrong-accounts");
+    await expectRefused(misuse(500n), "out-of-gas");
   });
 
   test("gas below the transaction's own weight, or above a block's, is refused", async () => {
