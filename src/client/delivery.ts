@@ -1,9 +1,10 @@
 // Gets one transaction into a block, or finds out why it never will be.
 import { equalBytes, fromHex, toHex } from "../protocol/bytes.js";
 import { at, messageOf } from "../protocol/errors.js";
+import { formatId } from "../protocol/ids.js";
 import { fieldToJson } from "../protocol/queries.js";
 import { REFUSAL_CODES } from "../protocol/refusal.js";
-import type { PrivateMessage } from "../protocol/transaction.js";
+import type { Envelope, PrivateMessage } from "../protocol/transaction.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
 import { type FailureCode, failureCode } from "./decode.js";
 import type { Committed, Failed, Outcome, Refused } from "./outcome.js";
@@ -89,6 +90,7 @@ export class Delivery {
   }
 
   async #step(): Promise<Outcome | undefined> {
+    this.#scannedHeight ??= await this.#node.rpc.executedHeight();
     if (this.#mayBeAdmitted) {
       const included = await this.#lookUp();
       if (included && (included.status === "committed" || included.height > this.#attemptHeight))
@@ -127,7 +129,12 @@ export class Delivery {
   /** A transaction is also refused for having run already. */
   async #explain({ tx }: SignedTransaction, refused: Refused): Promise<Outcome | undefined> {
     this.#busy = undefined;
-    const included = (this.#mayBeAdmitted && (await this.#scan())) || (await this.#lookUp());
+    if (refused.code === "wrong-nonce" && (await this.#areNoncesOpen(tx.message))) {
+      this.#mayBeAdmitted = true;
+      this.#offerAt = Date.now() + BUSY_PAUSE_MS;
+      return undefined;
+    }
+    const included = (await this.#scan()) ?? (await this.#lookUp());
     if (included?.status === "committed") return included;
     if (tx.kind !== "private" || ![...CLASHES, ...SIDE_CLASHES].includes(refused.code))
       return included ?? refused;
@@ -141,6 +148,17 @@ export class Delivery {
       return refused;
     this.#offerAt = Date.now() + BUSY_PAUSE_MS;
     return undefined;
+  }
+
+  /** No block has used them. What holds them in the mempool may be this very transaction, so it may yet run. */
+  async #areNoncesOpen({ signers, nonces }: Envelope): Promise<boolean> {
+    const chain = await this.#node.query("nonces", { account_ids: signers.map(formatId) });
+    return (
+      nonces.length === signers.length &&
+      nonces.every(
+        (nonce, i) => BigInt(at(chain.nonces, i)) <= nonce && nonce <= BigInt(at(chain.next_nonces, i)),
+      )
+    );
   }
 
   async #lookUp(): Promise<Committed | Failed | undefined> {

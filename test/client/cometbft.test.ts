@@ -148,6 +148,14 @@ describe("on one CometBFT", () => {
     expect(offers).toBe(3);
   });
 
+  test("a nonce that only the mempool holds is no refusal, since the holder may be this very transaction", async () => {
+    const signed = await signedTransfer(real, 1n);
+    const verdicts = [{ code: REFUSAL_CODES["wrong-nonce"], log: "The nonce is queued already." }];
+    real.control.check = () => verdicts.pop();
+    expect((await real.client.send(signed)).status).toBe("committed");
+    expect(verdicts).toEqual([]);
+  });
+
   test("a broadcast whose reply is lost is still followed to its block, and pays once", async () => {
     const client = clientThrough(real.url, async (method, _, forward) => {
       const result = await forward();

@@ -86,7 +86,7 @@ test.each([
   "blockchain?minHeight=2&maxHeight=HEIGHT",
   'block_search?query="block.height=HEIGHT"',
   "validators?height=HEIGHT",
-  "consensus_params",
+  "consensus_params?height=HEIGHT",
   "genesis_chunked?chunk=0",
   "num_unconfirmed_txs",
   "unconfirmed_txs",
