@@ -1,9 +1,9 @@
 // Turns chosen accounts into a draft: attaches their keys and Merkle paths, and says who may pay the fee.
 import { type Draft, FeeError, keySigner, type PrivateAccount, type Signer } from "../client/index.js";
 import { type Account, BLANK_ACCOUNT } from "../protocol/account.js";
-import { equalBytes } from "../protocol/bytes.js";
+import { equalBytes, wordsToBytes } from "../protocol/bytes.js";
 import { NssaError } from "../protocol/errors.js";
-import type { AccountId, ProgramId } from "../protocol/ids.js";
+import { type AccountId, formatAccountId, type ProgramId } from "../protocol/ids.js";
 import { ACCOUNTS_MAX } from "../protocol/limits.js";
 import {
   type PrivateAccountKind,
@@ -117,7 +117,7 @@ export class Planner {
       // Naming a public account in a private transaction cannot be undone, so that is left for the user to ask.
       fallbackPayers: isPrivate ? [] : this.fallbackPayers(),
     });
-    return draft.catch((error: unknown) => {
+    return draft.then(withIdWarnings, (error: unknown) => {
       if (!(error instanceof FeeError)) throw error;
       const privacy = isPrivate ? " A public payer is seen to have sent the transaction." : "";
       const hint = `The fee is paid in native tokens, on top of what is sent. Send less or --amount all, or name a --fee-payer.${privacy}`;
@@ -175,4 +175,19 @@ export class Planner {
     }
     return spare;
   }
+}
+
+/** A disclosed hash is shown as hex, in which nobody would spot an id of their own. */
+function withIdWarnings(draft: Draft): Draft {
+  const { changes, reveals, warnings } = draft.preview;
+  const inputs = (reveals?.disclosedHashes ?? []).map(({ input }) => Buffer.from(wordsToBytes(input)));
+  const named = changes.filter(
+    ({ id, visibility }) =>
+      visibility === "private" && inputs.some((input) => input.includes(Buffer.from(id))),
+  );
+  const more = named.map(
+    ({ id }) =>
+      `A disclosed hash makes the id of ${formatAccountId(id, "private")} public, though not what it holds.`,
+  );
+  return { ...draft, preview: { ...draft.preview, warnings: [...warnings, ...more] } };
 }

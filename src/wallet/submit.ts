@@ -160,7 +160,8 @@ export class Submission {
     const { preview } = draft;
     const { notify, progress } = this.chain.context;
     for (const warning of preview.warnings) notify(warning);
-    if (preview.reveals?.disclosedHashes.length) notify(describeDisclosure(preview.reveals).join("\n"));
+    if (preview.reveals?.disclosedHashes.length)
+      notify(["This transaction reveals:", ...describeDisclosure(preview.reveals)].join("\n  "));
     const signed = await draft.sign({ progress });
     return { ...(await this.#broadcast(signed, record, () => this.#outbox.forget(signed.hash))), preview };
   }

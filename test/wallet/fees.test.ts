@@ -75,3 +75,22 @@ test("a label is spent in full over merges and their fees, but never merged in v
   expect(await balanceOf(frank, "frank")).toBe(0n);
   expect(await balanceOf(wallet, "alice-private")).toBe(before + 190_000n - 2n * preview!.fee);
 });
+
+test("merging ahead of time leaves one account, and passes over dust that is worth less than the fee", async () => {
+  const gail = await chain.open();
+  const address = await newAddress(gail, "gail");
+  for (const amount of [50_000n, 1n, 40_000n])
+    await commit(wallet, send({ from: "bob", to: address, amount }));
+  const merge = operations.merge({ account: "gail" });
+  const { preview } = await commit(gail, merge);
+  const { accounts } = await gail.account("gail");
+  expect(accounts!.map(({ account }) => account.balance)).toEqual([1n, 90_000n - preview!.fee]);
+  await expect(gail.submit(merge)).rejects.toMatchObject({ code: "nothing-to-merge" });
+});
+
+test("a new private label is opened for its vault, and claims from it", async () => {
+  await wallet.newAccount("private", "heir");
+  await commit(wallet, operations.sendToVault({ from: "bob", to: "heir", amount: 70n }));
+  await commit(wallet, operations.claimFromVault({ to: "heir" }));
+  expect(await balanceOf(wallet, "heir")).toBe(70n);
+});

@@ -164,6 +164,8 @@ describe("tokens under a private label", () => {
     const associated = { owner: "alice-private", token: "jade" };
     await commit(wallet, operations.createAta(associated));
     expect(chain.notices.join("\n")).toMatch(/SHA-256/);
+    const owner = formatAccountId(chain.funded.private[0]!.id, "private");
+    expect(chain.notices).toContainEqual(expect.stringContaining(`the id of ${owner} public`));
     const [ata] = await wallet.lookUp(lookups.associatedAccounts("alice-private"));
     await commit(wallet, sendToken({ from: "jade-supply", to: formatId(ata!.id), amount: 3n }));
     await commit(wallet, operations.sendFromAta({ ...associated, to: "jade-supply", amount: 1n }));
