@@ -6,7 +6,7 @@ import { isViewingPublicKey } from "./output.js";
 import type { PrivateAddress } from "./private-account.js";
 
 const ADDRESS_PREFIX = "nssa";
-const TEXT_LENGTH_MAX = 128;
+const TEXT_LENGTH_MAX = 180;
 
 export function formatAddress({ npk, vpk }: PrivateAddress): string {
   return encodeKeys(ADDRESS_PREFIX, npk, vpk);

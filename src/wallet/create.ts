@@ -68,7 +68,7 @@ function describe(keyring: Keyring): WalletHome {
     private: privateKeysOf(keyring).flatMap((keys) => {
       const label = labelOf(keyring, idOfKeys(keys));
       const { npk, vpk } = keys;
-      return label === undefined
+      return label === undefined || keys.nsk === undefined
         ? []
         : { label, ...mainAccountOf(keys), npk, vpk, address: formatAddress(keys) };
     }),

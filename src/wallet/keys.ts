@@ -62,7 +62,7 @@ export class KeyTree {
     );
     const vsk = this.#secretAt(`m/1'/${index}'/1'`);
     const npk = nullifierPublicKey(nsk);
-    const { id } = mainAccountOf({ npk, vsk });
+    const { id } = mainAccountOf({ npk, nsk });
     return { visibility: "private", index, id, nsk, npk, vsk, vpk: viewingPublicKey(vsk) };
   }
 

@@ -2,18 +2,25 @@
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { base58 } from "@scure/base";
 import { decodeKeys, encodeKeys, tryParseAddress } from "../protocol/address.js";
-import { fromHex, fromLittleEndian, pad, sha256, wordAt } from "../protocol/bytes.js";
-import { NssaError } from "../protocol/errors.js";
-import { FIELD_ORDER, type Field } from "../protocol/field.js";
+import { concatBytes, fromHex, fromLittleEndian, pad, sha256, wordAt } from "../protocol/bytes.js";
+import { invariant, NssaError } from "../protocol/errors.js";
+import { FIELD_ORDER, type Field, fieldToBytes } from "../protocol/field.js";
 import type { AccountId } from "../protocol/ids.js";
 import { isViewingPublicKey } from "../protocol/output.js";
-import { type PrivateAddress, privateAccountId } from "../protocol/private-account.js";
+import {
+  type PdaDerivation,
+  type PrivateAddress,
+  pdaOrigin,
+  privateAccountId,
+} from "../protocol/private-account.js";
 import { quote } from "../protocol/text.js";
 
 /** Finds and reads the accounts under a private address, and cannot spend them. */
 export interface ViewingKey {
   readonly npk: Field;
   readonly vsk: Uint8Array;
+  /** Of the main account. */
+  readonly id: AccountId;
 }
 
 const VIEWING_KEY_PREFIX = "nssaview";
@@ -21,16 +28,24 @@ const VIEWING_KEY_PREFIX = "nssaview";
 const MAIN_IDENTIFIER_PREFIX = pad("/nssa-chain/v1/MainIdentifier/");
 
 /**
- * Of a key's countless accounts, the one whose id is known beforehand and stays the same after a restore.
- * Its identifier comes from a secret, so payers cannot guess it.
+ * Of a key's countless accounts, the one whose id is known beforehand and stays the same after a restore; with
+ * `pda`, the same among its PDAs for that seed. Whoever knows an identifier can open its account first, so it
+ * comes from the spending key, which neither a payer nor a viewing key has.
  */
-export function mainAccountOf({ npk, vsk }: ViewingKey): { id: AccountId; identifier: bigint } {
-  const identifier = wordAt(sha256(MAIN_IDENTIFIER_PREFIX, vsk), 0);
-  return { id: privateAccountId(npk, { identifier }), identifier };
+export function mainAccountOf(
+  { npk, nsk }: { readonly npk: Field; readonly nsk?: Field | undefined },
+  pda?: PdaDerivation,
+): { id: AccountId; identifier: bigint } {
+  invariant(nsk !== undefined, "only a spending key knows its main account's identifier");
+  const identifier = wordAt(
+    sha256(MAIN_IDENTIFIER_PREFIX, fieldToBytes(nsk), fieldToBytes(pdaOrigin(pda))),
+    0,
+  );
+  return { id: privateAccountId(npk, { identifier, pda }), identifier };
 }
 
-export function formatViewingKey({ npk, vsk }: ViewingKey): string {
-  return encodeKeys(VIEWING_KEY_PREFIX, npk, vsk);
+export function formatViewingKey({ npk, vsk, id }: ViewingKey): string {
+  return encodeKeys(VIEWING_KEY_PREFIX, npk, concatBytes(vsk, id));
 }
 
 /** True for a mistyped address too, so that it is refused as an address and not as an unknown label. */
@@ -54,7 +69,9 @@ export function parseAddress(text: string): PrivateAddress {
 
 export function parseViewingKey(text: string): ViewingKey {
   const parts = decodeKeys(VIEWING_KEY_PREFIX, text);
-  if (parts && secp256k1.utils.isValidSecretKey(parts.key)) return { npk: parts.npk, vsk: parts.key };
+  const vsk = parts?.key.length === 64 ? parts.key.slice(0, 32) : undefined;
+  if (parts && vsk && secp256k1.utils.isValidSecretKey(vsk))
+    return { npk: parts.npk, vsk, id: parts.key.slice(32) };
   throw new NssaError("bad-viewing-key", "That is not a whole viewing key.", {
     hint: "Copy all of what `nssa wallet export-viewing-key` prints. It starts with nssaview1.",
   });

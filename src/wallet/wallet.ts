@@ -9,7 +9,16 @@ import { type AccountView, viewAccount } from "./account-view.js";
 import { Chain, notSynced, type WalletContext } from "./chain.js";
 import { readConfig } from "./config.js";
 import { type HistoryEntry, historyOf } from "./history.js";
-import { addKeys, idOfKeys, type Keyring, type Keys, labelOf, putKeys, setLabel } from "./keyring.js";
+import {
+  addKeys,
+  idOfKeys,
+  type Keyring,
+  type Keys,
+  keysWithId,
+  labelOf,
+  putKeys,
+  setLabel,
+} from "./keyring.js";
 import { KeyringFile, type PasswordSource } from "./keyring-file.js";
 import { GAP_DEFAULT, HISTORY_LIMIT_DEFAULT, WAIT_SECONDS_DEFAULT } from "./limits.js";
 import type { Lookup } from "./lookups.js";
@@ -17,7 +26,7 @@ import type { Operation } from "./operation.js";
 import { findParty, notOurs, resolveParty } from "./party.js";
 import { type FeeOptions, Planner } from "./planner.js";
 import { type Receipt, Submission, type SubmitOptions } from "./submit.js";
-import { formatViewingKey, mainAccountOf, parseViewingKey } from "./viewing.js";
+import { formatViewingKey, parseViewingKey } from "./viewing.js";
 
 const DEFAULT_URL = "http://127.0.0.1:26657";
 
@@ -218,11 +227,19 @@ export class Wallet {
     const key = parseViewingKey(text);
     const keys = {
       visibility: "private",
-      id: mainAccountOf(key).id,
+
       ...key,
       vpk: viewingPublicKey(key.vsk),
     } as const;
     await this.#update((keyring) => {
+      const known = keysWithId(keyring, keys.id);
+      if (known && (known.visibility === "public" || known.npk !== keys.npk)) {
+        throw new NssaError(
+          "bad-viewing-key",
+          `That viewing key claims the id of ${idOfKeys(known)}, which has other keys.`,
+          { hint: "Ask its holder to export it again." },
+        );
+      }
       putKeys(keyring, keys);
       keyring.scanEpoch++;
       if (label !== undefined) setLabel(keyring, label, idOfKeys(keys));

@@ -14,7 +14,8 @@ import {
   Wallet,
   type WalletOptions,
 } from "../../src/wallet/index.js";
-import { parseMnemonic } from "../../src/wallet/keys.js";
+import { KeyTree, parseMnemonic } from "../../src/wallet/keys.js";
+import { formatViewingKey, mainAccountOf, parseViewingKey } from "../../src/wallet/viewing.js";
 import { nssa, nssaJson } from "../support/cli.js";
 import { freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
@@ -38,7 +39,7 @@ describe("keys", () => {
       [
         "8YQnJdsG8decLeBegz13vimho4uAwxCvDkYCo3R5ix6M",
         "FJqbH8myh8eSjSnZFmupgsrm2fbNkRyXoE4ZG15KKtjB",
-        "DkAQViGLZHRw9YsMLo76PqghW77CEhPPffVGFBWgzsKK",
+        "6VpoJGFjkHD3xFWW4xnDeNi3WpddabjU1e5pYkYQoo7E",
       ]
     `);
     expect(home.private[0]!.address).toMatchInlineSnapshot(
@@ -71,6 +72,24 @@ describe("keys", () => {
       ).toThrow("checksum");
     }
     expect(() => parseAddress(wallet.exportViewingKey("mine"))).toThrow("viewing key, which is a secret");
+  });
+
+  test("a viewing key names the main account, and lacks what it takes to open that first", async () => {
+    const wallet = await open(newHome());
+    const { id } = await wallet.newAccount("private", "mine");
+    const text = wallet.exportViewingKey("mine");
+    expect(await (await open(newHome())).importViewingKey(text)).toMatchObject({ id, isViewOnly: true });
+
+    const keys = new KeyTree(wallet.exportMnemonic()).privateKeys(0);
+    const pda = { program: new Uint8Array(32), seed: new Uint8Array(32) };
+    const { identifier } = mainAccountOf(keys);
+    expect(mainAccountOf({ ...keys, nsk: keys.nsk! + 1n }).identifier).not.toBe(identifier);
+    // The first output shows the identifier to a viewing key, so PDAs have others.
+    expect(mainAccountOf(keys, pda).identifier).not.toBe(identifier);
+    expect(() => mainAccountOf(parseViewingKey(text))).toThrow("only a spending key");
+    await expect(wallet.importViewingKey(formatViewingKey({ ...keys, npk: 1n }))).rejects.toMatchObject({
+      code: "bad-viewing-key",
+    });
   });
 
   test("a label is unique whatever its case, and cannot pass for an id", async () => {

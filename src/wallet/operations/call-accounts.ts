@@ -1,17 +1,16 @@
 // The ways to name a call's accounts, PDAs among them. docs/wallet.md lists them.
 import { CLOCK_ACCOUNTS } from "../../programs/index.js";
 import { BLANK_ACCOUNT, NO_OWNER } from "../../protocol/account.js";
-import { equalBytes, pad, utf8, wordsToBytes } from "../../protocol/bytes.js";
+import { equalBytes, pad, utf8 } from "../../protocol/bytes.js";
 import { at, NssaError } from "../../protocol/errors.js";
 import { randomWord } from "../../protocol/field.js";
 import { formatAccountId, publicPda, tryParseId } from "../../protocol/ids.js";
 import { type PdaDerivation, pdaOrigin } from "../../protocol/private-account.js";
 import { plural, quote } from "../../protocol/text.js";
 import type { InstructionData } from "../../protocol/transaction.js";
+import { seedsOfCall } from "../../sdk/seeds.js";
 import type { Instruction } from "../../vm/bytecode.js";
-import { runCall } from "../../vm/call.js";
 import type { Program } from "../../vm/program.js";
-import { wordOf } from "../../vm/steps.js";
 import { findNamed } from "../arguments.js";
 import { assetKey } from "../assets.js";
 import { Chooser } from "../chooser.js";
@@ -170,7 +169,7 @@ async function pdaIdentifier({ chain }: Planner, keys: PrivateKeys, pda: PdaDeri
   const found = (await chain.notes()).filter(
     ({ keysId, kind }) => kind.pda && equalBytes(keysId, keys.id) && pdaOrigin(kind.pda) === origin,
   );
-  const { identifier } = mainAccountOf(keys);
+  const { identifier } = mainAccountOf(keys, pda);
   // Anyone who has the address can open another under the same seed.
   if (found.length === 0 || found.some(({ kind }) => kind.identifier === identifier)) return identifier;
   if (found.length === 1) return at(found, 0).kind.identifier;
@@ -180,10 +179,10 @@ async function pdaIdentifier({ chain }: Planner, keys: PrivateKeys, pda: PdaDeri
   });
 }
 
-/** Runs the instruction past any failure, to see which seed it gives each account that it wants to be a PDA. */
+/** An account that is not known yet counts as blank. */
 export async function seedsAskedFor(
   planner: Planner,
-  { program, instruction, data }: { program: Program; instruction: Instruction; data: InstructionData },
+  { program, data }: { program: Program; data: InstructionData },
   accounts: readonly (Chosen | undefined)[],
 ): Promise<(Uint8Array | undefined)[]> {
   const slots = [];
@@ -198,19 +197,5 @@ export async function seedsAskedFor(
       isAuthorized,
     });
   }
-  const given = slots.map(({ isAuthorized }, slot) => ({ slot, isAuthorized }));
-  const frame = { programId: program.id, callerId: NO_OWNER, data, accounts: given, depth: 0 };
-  const { values } = runCall({
-    frame,
-    program,
-    instruction,
-    slots,
-    before: slots.map(({ state }) => state),
-    fail: () => {},
-  });
-  return instruction.accounts.map(({ effect: { seed } }) =>
-    wordOf(values, seed.guard) === 0n
-      ? undefined
-      : wordsToBytes([wordOf(values, seed.low), wordOf(values, seed.high)]),
-  );
+  return seedsOfCall(program, data, slots);
 }
