@@ -95,6 +95,17 @@ test("a network keeps to one line", async () => {
   );
 });
 
+test("a release with the earlier rule for block times gets a warning, and the pinned builds none", async () => {
+  const warningsFor = async (path: string) => {
+    const steps: string[] = [];
+    vi.stubEnv("COMETBFT", path);
+    await findCometbft({ progress: (step) => steps.push(step) });
+    return steps;
+  };
+  expect(await warningsFor(reporting("0.38.17"))).toEqual([expect.stringMatching(/0\.38\.17.*one version/)]);
+  expect([await warningsFor(real["0.38"]), await warningsFor(real["0.37"])]).toEqual([[], []]);
+});
+
 test("a COMETBFT that names nothing is an error, not a reason to use another", async () => {
   reporting("0.38.26", bin);
   vi.stubEnv("COMETBFT", join(cache, "missing"));

@@ -30,6 +30,8 @@ export interface FindOptions {
 }
 
 const VERSION_TIMEOUT_MS = 60_000;
+/** What 0.38.27 says that it is. A build that says less is certain to have the earlier rule for block times. */
+const REPORTED_PATCH_MIN = 26;
 
 /** Builds misreport their patch number, so only the line is read. */
 export function lineOfVersion(version: string): CometbftLine | undefined {
@@ -42,7 +44,7 @@ export async function findCometbft({ line, progress = noProgress }: FindOptions 
   const named = process.env.COMETBFT?.trim();
   if (named) {
     const path = findProgram(named);
-    if (path) return inspectCometbft(path, line);
+    if (path) return inspectCometbft(path, line, progress);
     throw new NssaError("cometbft-missing", `COMETBFT is ${quote(named, 200)}, and no program is there.`, {
       hint: howToGet(line),
     });
@@ -50,7 +52,7 @@ export async function findCometbft({ line, progress = noProgress }: FindOptions 
   const onPath = findProgram("cometbft");
   if (onPath) {
     try {
-      return await inspectCometbft(onPath, line);
+      return await inspectCometbft(onPath, line, progress);
     } catch (error) {
       progress(`${messageOf(error)} Using another.`);
     }
@@ -58,10 +60,22 @@ export async function findCometbft({ line, progress = noProgress }: FindOptions 
   return cachedCometbft(line ?? DEFAULT_LINE, progress);
 }
 
-export async function inspectCometbft(path: string, wanted?: CometbftLine): Promise<Cometbft> {
+export async function inspectCometbft(
+  path: string,
+  wanted?: CometbftLine,
+  progress: Progress = noProgress,
+): Promise<Cometbft> {
   const { ok, output } = await runTied(path, ["version"], { timeoutMs: VERSION_TIMEOUT_MS });
   const line = ok ? lineOfVersion(output) : undefined;
-  if (line && (wanted ?? line) === line) return { path, line };
+  if (line && (wanted ?? line) === line) {
+    const patch = Number(/^v?0\.38\.(\d+)/m.exec(output)?.[1] ?? REPORTED_PATCH_MIN);
+    if (patch < REPORTED_PATCH_MIN) {
+      progress(
+        `Warning: ${path} is CometBFT 0.38.${patch}, which rejects the block times of 0.38.27 and later. Every node of a network must run one version.`,
+      );
+    }
+    return { path, line };
+  }
   const problem = line
     ? `is CometBFT ${line}, and this network runs ${wanted}`
     : `gives its version as ${quote(output)}, and nssa speaks CometBFT ${COMETBFT_LINES.join(", ")}`;
