@@ -58,6 +58,9 @@ test.each([
       Array(2).fill(genesisHash(document)),
     );
 
+    // An update replaces a whole group, so InitChain's, of the app version, must name no other.
+    expect((await node.rpc("consensus_params")).consensus_params).toMatchObject(document.consensus_params);
+
     const cosmjs = await client.connect(node.url);
     expect((await cosmjs.genesis()).consensusParams.evidence.maxAgeNumBlocks).toBe(100_000);
     expect((await cosmjs.validatorsAll()).validators[0]!.votingPower).toBe(
