@@ -1,6 +1,6 @@
-import { writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createVerifier, type TxResult } from "../../src/app/index.js";
 import { BLOCK_LOG_BYTES_MAX } from "../../src/app/results.js";
 import { Lane } from "../../src/app/verifier/lane.js";
@@ -19,6 +19,7 @@ import { equalBytes, utf8 } from "../../src/protocol/bytes.js";
 import { APP_VERSION } from "../../src/protocol/parameters.js";
 import { accountFromStore, programKey, TABLE } from "../../src/protocol/state-keys.js";
 import { prefixRange } from "../../src/store/index.js";
+import { packagePath } from "../../src/system/paths.js";
 import {
   alice,
   bob,
@@ -147,6 +148,37 @@ describe("determinism", () => {
     const accounts = [...warm.store.state.range(prefixRange(Uint8Array.of(TABLE.account)))];
     const total = accounts.reduce((sum, [, value]) => sum + accountFromStore(value).balance, 0n);
     expect((await warm.query("supply", {})).public).toBe(String(total));
+  });
+
+  test("a replay in another year and time zone gives the same results, and asks for no locale", async () => {
+    const chain = await startChain();
+    const blocks = [];
+    for (let height = 1; height <= 4; height++) blocks.push(await chain.block(traffic(chain, height)));
+
+    onTestFinished(() => void vi.useRealTimers().unstubAllEnvs().restoreAllMocks());
+    vi.stubEnv("TZ", "Pacific/Kiritimati").useFakeTimers({ toFake: ["Date"], now: 0 });
+    const byLocale = [
+      vi.spyOn(String.prototype, "localeCompare"),
+      vi.spyOn(String.prototype, "toLocaleLowerCase"),
+      vi.spyOn(String.prototype, "toLocaleUpperCase"),
+      vi.spyOn(Number.prototype, "toLocaleString"),
+      vi.spyOn(BigInt.prototype, "toLocaleString"),
+      vi.spyOn(Intl, "Collator"),
+      vi.spyOn(Intl, "NumberFormat"),
+    ];
+    const elsewhere = await startChain({}, chain.genesis);
+    const replayed = [];
+    for (const { txs } of blocks) replayed.push(await elsewhere.block(txs));
+    expect(byLocale.flatMap(({ mock }) => mock.calls)).toEqual([]);
+    expect(replayed).toEqual(blocks);
+  });
+
+  test("an empty block changes the app hash, so no page offers to skip empty blocks", async () => {
+    const chain = await startChain();
+    expect((await chain.block()).appHash).not.toEqual((await chain.block()).appHash);
+    const pages = readdirSync(packagePath("docs")).filter((name) => name.endsWith(".md"));
+    for (const page of [packagePath("README.md"), ...pages.map((name) => packagePath("docs", name))])
+      expect(readFileSync(page, "utf8"), page).not.toContain("create_empty_blocks");
   });
 
   test("an execution from CheckTx is not reused once its accounts have changed or its window has closed", async () => {
