@@ -1,8 +1,10 @@
 import { constants, loadavg } from "node:os";
+import { resolve } from "node:path";
 import { Argument, Command } from "commander";
 import { terminalProgress } from "../src/cli/output.js";
 import { runTied } from "../src/network/child.js";
 import { findCometbft } from "../src/network/cometbft/binary.js";
+import { packagePath } from "../src/system/paths.js";
 import { localKeySet } from "../src/zk/keys/index.js";
 import { app } from "./measures/app.js";
 import { keys } from "./measures/keys.js";
@@ -12,7 +14,7 @@ import { start } from "./measures/start.js";
 import { sync } from "./measures/sync.js";
 import { formatTable, type Result, writeReport } from "./report.js";
 import { FULL, QUICK } from "./sizes.js";
-import { RESULTS_FOLDER, Scope } from "./support/scope.js";
+import { Scope } from "./support/scope.js";
 
 const MEASURES = [oneValidator, manyValidators, app, proofs, sync, start, keys];
 
@@ -27,7 +29,8 @@ async function bench(names: readonly string[], { quick: isQuick = false, out }: 
   const chosen = MEASURES.filter(({ name, isOptional }) =>
     names.length > 0 ? names.includes(name) : !isOptional,
   );
-  const root = new Scope();
+  // Not the system's temporary folder, which may be in memory, where no commit waits for a disk.
+  const root = new Scope(resolve(out));
   let stopping: Promise<never> | undefined;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.on(signal, () => {
@@ -66,6 +69,10 @@ await new Command("make bench")
     new Argument("[measures...]", "all but keys by default").choices(MEASURES.map(({ name }) => name)),
   )
   .option("--quick", "use tiny sizes, only to see that the benchmarks work")
-  .option("--out <folder>", "where the JSON goes", RESULTS_FOLDER)
+  .option(
+    "--out <folder>",
+    "where the JSON goes, and the nodes' data meanwhile",
+    packagePath("bench", "results"),
+  )
   .action(bench)
   .parseAsync();

@@ -23,8 +23,8 @@ export interface Sizes {
 
 export const FULL: Sizes = {
   validators: 4,
-  senders: 25_000,
-  transfersPerSender: 6,
+  senders: 30_000,
+  transfersPerSender: 5,
   warmUpMs: 4_000,
   loadMs: 16_000,
   overloadMs: 30_000,

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { deserialize } from "node:v8";
 import type { ProofJob } from "../../src/zk/bundle/jobs.js";
+import { flatten } from "../../src/zk/groth16/witness.js";
 import type { ProvingFiles } from "../../src/zk/keys/source.js";
 import { answer } from "../support/job.js";
 import { timeMs, timesMs } from "../support/timing.js";
@@ -36,7 +37,9 @@ async function withOurs(tasks: readonly Task[]): Promise<void> {
 async function withSnarkjs(tasks: readonly Task[], atOnce: boolean): Promise<void> {
   const { curves, groth16 } = (await import("snarkjs" as string)) as Snarkjs;
   const proveOne = async ({ input, witnessGenerator, provingKey, publicInputs }: Task): Promise<void> => {
-    const { publicSignals } = await groth16.fullProve(input, witnessGenerator, provingKey);
+    // snarkjs takes a bus's signals only by their full names.
+    const signals = Object.fromEntries(flatten("", input));
+    const { publicSignals } = await groth16.fullProve(signals, witnessGenerator, provingKey);
     if (publicSignals.join() !== publicInputs.join()) throw new Error("snarkjs proved another statement.");
   };
   // Or else proofs that start together would each build a curve and its threads.

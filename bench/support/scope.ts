@@ -7,21 +7,23 @@ import { packagePath } from "../../src/system/paths.js";
 /** No program that a measure runs takes near this long. */
 const PROGRAM_MS_MAX = 15 * 60_000;
 
-export const RESULTS_FOLDER = packagePath("bench", "results");
-
 export class Scope {
   readonly #undo: (() => unknown)[] = [];
+  readonly #parentFolder: string;
   #closing: Promise<void> | undefined;
+
+  constructor(parentFolder: string) {
+    this.#parentFolder = parentFolder;
+  }
 
   defer(undo: () => unknown): void {
     this.#undo.push(undo);
   }
 
-  /** Beside the checkout, because the system's temporary folder may be in memory, where no commit waits for a disk. */
   folder(): string {
     this.#assertOpen();
-    mkdirSync(RESULTS_FOLDER, { recursive: true });
-    const path = mkdtempSync(join(RESULTS_FOLDER, "scratch-"));
+    mkdirSync(this.#parentFolder, { recursive: true });
+    const path = mkdtempSync(join(this.#parentFolder, "scratch-"));
     this.defer(() => rmSync(path, { recursive: true, force: true, maxRetries: 5 }));
     return path;
   }
@@ -53,7 +55,7 @@ export class Scope {
   /** A scope that ends with this one at the latest. */
   child(): Scope {
     this.#assertOpen();
-    const scope = new Scope();
+    const scope = new Scope(this.#parentFolder);
     this.defer(() => scope.close());
     return scope;
   }

@@ -175,7 +175,7 @@ export async function loadWitnessGenerator(path: string): Promise<WitnessGenerat
 }
 
 /** Names inputs as circom does: `a[1].b` for a bus's field, and one name for a whole array of numbers. */
-function* flatten(name: string, value: SignalValue): Generator<[string, bigint[]]> {
+export function* flatten(name: string, value: SignalValue): Generator<[string, bigint[]]> {
   invariant(value !== undefined && value !== null, `the circuit input ${name} has no value`);
   if (typeof value !== "object") {
     yield [name, [BigInt(value)]];
