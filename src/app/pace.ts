@@ -7,6 +7,8 @@ export const BLOCK_WORK_MS = 600;
 export const PACED_GAS_MIN = 250_000;
 /** A block with less says more about the network's latency than about its throughput. */
 const MEASURABLE_GAS = 50_000;
+/** A quicker block is mostly overhead and jitter, so it is no reason to admit less. */
+const TELLING_WORK_MS = BLOCK_WORK_MS / 3;
 const GROWTH_MAX = 1.25;
 
 export class Pace {
@@ -43,7 +45,8 @@ export class Pace {
       this.#emptyBlockMs = Math.min(tookMs, last + (tookMs - last) / 10);
     } else {
       const workMs = Math.max(1, tookMs - (this.#emptyBlockMs ?? 0));
-      gas = Math.min(gas, (Number(blockGas) * BLOCK_WORK_MS) / workMs);
+      const fitting = (Number(blockGas) * BLOCK_WORK_MS) / workMs;
+      gas = Math.min(gas, workMs >= TELLING_WORK_MS ? fitting : Math.max(fitting, this.#gas));
     }
     this.#gas = Math.min(this.#blockGasMax, Math.max(PACED_GAS_MIN, gas));
   }

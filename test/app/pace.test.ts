@@ -37,6 +37,13 @@ test("it falls as soon as a part-filled block shows the cost, before any block i
   expect(Number(pace.gas)).toBeCloseTo(1_000 * BLOCK_WORK_MS, -1);
 });
 
+test("a hiccup in a small block does not lower it", () => {
+  const { pace, block } = network();
+  block(0n, 50, 10_000);
+  block(60_000n, 150, 10_000);
+  expect(pace.gas).toBe(CAP);
+});
+
 test("it never falls below its floor, or rises above the cap", () => {
   expect(network().overload(50, 1)).toBe(PACED_GAS_MIN);
   expect(network(100_000n).overload(50, 1)).toBe(100_000);
