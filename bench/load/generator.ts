@@ -12,7 +12,7 @@ export interface LoadOptions {
   /** It also ends on `stop`, or once every lane has been committed. */
   readonly durationMs: number;
   readonly stop?: AbortSignal;
-  /** How many may be sent and not yet seen in a block. */
+  /** Bounds the mempool after the last block, plus all that has been sent since. */
   readonly uncommittedMax?: number;
   readonly offeredPerSecond?: number;
   /** With this, transactions go by `broadcast_tx_sync`, and it is told of each that CheckTx admits. */
@@ -70,6 +70,7 @@ class LoadRun {
   readonly #startedAt = performance.now();
   #height: number | undefined;
   #offered = 0;
+  #uncommitted = 0;
 
   constructor(options: LoadOptions) {
     this.#options = options;
@@ -113,7 +114,7 @@ class LoadRun {
   #takeBatch(): string[] {
     const { uncommittedMax = Infinity, offeredPerSecond = Infinity } = this.#options;
     const due = (offeredPerSecond * this.#elapsedMs) / 1000 - this.#offered;
-    const room = Math.min(BATCH_MAX, uncommittedMax - this.#out.size, Math.floor(due));
+    const room = Math.min(BATCH_MAX, uncommittedMax - this.#uncommitted, Math.floor(due));
     const batch: string[] = [];
     while (batch.length < room && this.#height !== undefined) {
       if (this.#pass.length === 0) this.#pass = this.#nextPass.splice(0).reverse();
@@ -127,6 +128,7 @@ class LoadRun {
       batch.push(tx);
     }
     this.#offered += batch.length;
+    this.#uncommitted += batch.length;
     return batch;
   }
 
@@ -152,25 +154,29 @@ class LoadRun {
 
   async #watch(): Promise<void> {
     for (let node = 0; !this.#isOver; await setTimeout(POLL_MS)) {
-      const blocks = await this.#fetchBlocks(at(this.#nodes, node)).catch(() => undefined);
-      for (const block of blocks ?? []) this.#see(block);
+      const news = await this.#fetchNews(at(this.#nodes, node)).catch(() => undefined);
+      for (const block of news?.blocks ?? []) this.#see(block);
+      // The node's count may still include the block, and ours includes what nodes have turned away.
+      if (news?.mempool !== undefined) this.#uncommitted = Math.min(this.#out.size, news.mempool);
       // The node that is watched may be down, or cut off from the rest.
       const quietMs = this.#elapsedMs - (this.#blocks.at(-1)?.seenMs ?? 0);
-      if (!blocks || (blocks.length === 0 && quietMs > SILENCE_MS)) node = (node + 1) % this.#nodes.length;
+      if (!news || quietMs > SILENCE_MS) node = (node + 1) % this.#nodes.length;
     }
   }
 
-  async #fetchBlocks(node: Rpc): Promise<LoadBlock[]> {
+  async #fetchNews(node: Rpc): Promise<{ blocks: LoadBlock[]; mempool?: number }> {
     const latest = await node.committedHeight();
     const seenMs = this.#elapsedMs;
     this.#height ??= latest;
     const blocks: LoadBlock[] = [];
+    if (latest <= this.#height) return { blocks };
     for (let height = this.#height + 1; height <= latest; height++) {
       const params = { height: String(height) };
       const { block } = await node.call<{ block: { data: { txs: string[] | null } } }>("block", params);
       blocks.push({ height, seenMs, txs: block.data.txs ?? [] });
     }
-    return blocks;
+    const { total } = await node.call<{ total: string }>("num_unconfirmed_txs");
+    return { blocks, mempool: Number(total) };
   }
 
   #see(block: LoadBlock): void {

@@ -13,7 +13,7 @@ import { median, timeMs } from "../support/timing.js";
 
 /** The cap on uncommitted transactions at which each app is quickest, alone and with peers. */
 const UNCOMMITTED_MAX: Record<AppName, { readonly alone: number; readonly withPeers: number }> = {
-  nssa: { alone: 4_000, withPeers: 2_500 },
+  nssa: { alone: 4_600, withPeers: 2_500 },
   kvstore: { alone: 12_000, withPeers: 6_000 },
 };
 /** The kvstore gets through more. */
