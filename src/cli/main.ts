@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { Command } from "commander";
 import { packagePath } from "../system/paths.js";
+import { raiseMisuse } from "./misuse.js";
 import { printError } from "./output.js";
 
 /** What each file in `commands/` exports. The file's name is the command's. */
@@ -25,6 +26,7 @@ export async function buildProgram(only?: string): Promise<Command> {
     const module = (await import(new URL(`${name}.js`, COMMANDS).href)) as CommandModule;
     program.addCommand(module.command());
   }
+  raiseMisuse(program);
   return program;
 }
 

@@ -1,9 +1,9 @@
-import { Command, type CommanderError } from "commander";
+import { Command } from "commander";
 import { addAccountCommands } from "../wallet/account.js";
 import { addAmmCommands } from "../wallet/amm.js";
 import { addAtaCommands } from "../wallet/ata.js";
 import { addChainCommands } from "../wallet/chain-info.js";
-import { flag, usageError } from "../wallet/flags.js";
+import { flag } from "../wallet/flags.js";
 import { addConfigCommands, addKeyCommands } from "../wallet/keys.js";
 import { addAuthTransferCommands, addPinataCommands, addVaultCommands } from "../wallet/native.js";
 import { addProgramCommands } from "../wallet/program.js";
@@ -31,10 +31,8 @@ export function command(): Command {
     .option("--json", "print one JSON value")
     .option("-v, --verbose", "say which wallet and node are used, and where an error came from")
     .addHelpText("after", HELP)
-    // Subcommands copy these three when they are made.
+    // Subcommands copy this when they are made.
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: () => {} })
-    .exitOverride(raiseMisuse)
     .on("option:verbose", () => {
       process.env.NSSA_DEBUG = "1";
     });
@@ -54,13 +52,4 @@ export function command(): Command {
   ];
   for (const addCommands of groups) addCommands(wallet);
   return wallet;
-}
-
-/** So that a misused command fails like any other: with a code, a hint and, if asked, JSON. */
-function raiseMisuse({ code, message }: CommanderError): void {
-  if (code.startsWith("commander.help")) return;
-  const sentence = message
-    .replace(/^error: (.)/, (_, first: string) => first.toUpperCase())
-    .replace(/([^.)])$/, "$1.");
-  throw usageError(sentence, "Add --help to the command to see its flags and an example.");
 }

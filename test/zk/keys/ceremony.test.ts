@@ -162,5 +162,5 @@ test("a contribution needs a plain name and a new folder, and entropy has no fla
     "--entropy",
     "secret",
   ]);
-  expect(stderr).toContain("unknown option '--entropy'");
+  expect(stderr).toContain("Unknown option '--entropy'");
 });
