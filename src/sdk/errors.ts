@@ -10,6 +10,9 @@ export interface SourceLocation {
   readonly line: number;
 }
 
+export const TYPE_CHECK_HINT =
+  "Check the names and types on that line. A build does not check types: your editor or `tsc` does.";
+
 /** A mistake in a program, with the line of the author's source that made it. */
 export class CompileError extends NssaError {
   override name = "CompileError";

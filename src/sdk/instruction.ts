@@ -4,7 +4,7 @@ import { type FieldDescription, wordCount } from "../vm/description.js";
 import { argumentOperand, BLOB_HANDLE } from "../vm/operands.js";
 import { Account } from "./account.js";
 import { checkSentence, runSynchronously } from "./control.js";
-import { CompileError, type Site } from "./errors.js";
+import { CompileError, type Site, TYPE_CHECK_HINT } from "./errors.js";
 import {
   checkNames,
   checkRange,
@@ -93,7 +93,10 @@ export function traceInstruction(program: object, name: string, definition: Inst
 function asCompileError(error: unknown, trace: Trace): CompileError {
   if (error instanceof CompileError) return error;
   return new CompileError(`${trace.name} threw while it was being built: ${messageOf(error)}`, {
-    hint: "A body runs when the program is built. To fail a call, use `assert` or `reject`.",
+    hint:
+      error instanceof TypeError || error instanceof ReferenceError
+        ? TYPE_CHECK_HINT
+        : "A body runs when the program is built. To fail a call, use `assert` or `reject`.",
     site: error instanceof Error ? error : trace.site,
   });
 }

@@ -5,6 +5,7 @@ import { WORD_MAX } from "../protocol/limits.js";
 import { CONSTANT_BLOB_BYTES_MAX } from "../vm/bytecode-codec.js";
 import { CAPACITY } from "../vm/capacity.js";
 import { BLOB_HANDLE } from "../vm/operands.js";
+import { TYPE_CHECK_HINT } from "./errors.js";
 import { both, choose, constant, currentTrace, fail, type Node, type NodeOp, node, not } from "./trace.js";
 import { describe, expectUse, nodeOf, nodesOf, Traced } from "./traced.js";
 
@@ -18,8 +19,16 @@ export function wordNode(value: WordLike): Node {
   const integer = Number.isSafeInteger(value) ? BigInt(value) : value;
   if (typeof integer === "bigint" && integer >= 0n && integer <= WORD_MAX) return constant(integer);
   return fail(`Expected a word, a whole number from 0 to 2^128 - 1, but got ${describe(value)}.`, {
-    hint: "Write a number above 2^53 as a bigint, such as `10n ** 18n`.",
+    hint: wordHint(value),
   });
+}
+
+function wordHint(value: unknown): string {
+  if (value instanceof Bool) return "`condition.toWord()` gives 1 or 0.";
+  if (typeof value !== "number" && typeof value !== "bigint") return TYPE_CHECK_HINT;
+  return typeof value === "number" && value > Number.MAX_SAFE_INTEGER
+    ? "Write a number above 2^53 as a bigint, such as `10n ** 18n`."
+    : "Use `sub` in place of a negative number, and `mul` and `div` in place of a fraction.";
 }
 
 export function boolNode(value: BoolLike): Node {

@@ -56,6 +56,27 @@ test("build and test both refuse a helper's JavaScript if, at its line", async (
   });
 });
 
+test.each([
+  ["u128 }", "u128, u256 as wide }", "nssa-chain/sdk does not export u256.", "u128"],
+  ["tally.mustSign()", "tally.mustsign()", "mustsign is not a function", "`tsc`"],
+  ["total.add(by)", "total.add(by.gt(1))", "got a traced Bool", "toWord()"],
+  ["total.add(by)", "total.add(0.5)", "got 0.5", "fraction"],
+])("a type error gets a hint that fits it: %s as %s", async (right, wrong, cause, next) => {
+  const source = readFileSync(join(cwd, "counter/program.ts"), "utf8").replace(right, wrong);
+  writeFileSync(join(cwd, "mistyped.ts"), `${source}${wrong.includes("wide") ? "export { wide };" : ""}`);
+  expect((await failure("build mistyped.ts")).error).toEqual({
+    code: "compile-error",
+    message: expect.stringContaining(cause),
+    hint: expect.stringContaining(next),
+  });
+});
+
+test("a test report that goes to a pipe has no colour codes", async () => {
+  const { stdout } = await nssa(["program", "test", "counter", "--name", "adds up"], { cwd });
+  expect(stdout).toContain("1 passed");
+  expect(stdout).not.toContain("\x1b");
+});
+
 test("inspect says the same of a source and of its built file", async () => {
   const [built] = (await json("build counter")).programs;
   const inspected = await json("inspect counter");

@@ -57,10 +57,25 @@ export async function importSource(file: string): Promise<Record<string, unknown
     return (await import(pathToFileURL(outfile).href)) as Record<string, unknown>;
   } catch (error) {
     if (error instanceof NssaError) throw error;
-    throw new CompileError(messageOf(error), { site: error instanceof Error ? error : undefined });
+    throw (
+      (await explainMissingExport(messageOf(error))) ??
+      new CompileError(messageOf(error), { site: error instanceof Error ? error : undefined })
+    );
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
+}
+
+/** Node's own message names the file in `dist`, and its stack has no line of the author's. */
+async function explainMissingExport(message: string): Promise<NssaError | undefined> {
+  const [, url, name] = /module '(.*)' does not provide an export named '(.*)'/.exec(message) ?? [];
+  const specifier = ["", "/sdk", "/programs", "/testing"]
+    .map((path) => `nssa-chain${path}`)
+    .find((own) => pathToFileURL(resolveOwnExport(own)).href === url);
+  if (!url || !specifier) return undefined;
+  return new NssaError("compile-error", `${specifier} does not export ${name}.`, {
+    hint: `It exports: ${Object.keys(await import(url)).join(", ")}.`,
+  });
 }
 
 function explainBuildFailure(failure: BuildFailure): never {

@@ -47,7 +47,9 @@ export async function runTests(
       ? []
       : [`--testNamePattern=(?:${filter.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")})`]),
   ];
-  const env = { ...process.env, TMPDIR: scratch, TEMP: scratch };
+  // vitest would colour a pipe or a file too.
+  const isPlain = !output.isTTY && !process.env.FORCE_COLOR;
+  const env = { ...process.env, TMPDIR: scratch, TEMP: scratch, ...(isPlain && { NO_COLOR: "1" }) };
   const child = spawn(process.execPath, args, { env, stdio: ["ignore", output, "inherit"] });
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal);
   process.on("SIGINT", forward).on("SIGTERM", forward);
