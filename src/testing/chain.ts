@@ -27,6 +27,7 @@ import {
   publicAccount,
   type TestAccount,
 } from "./accounts.js";
+import { explainRefusal } from "./explain-refusal.js";
 import { TestNode } from "./node.js";
 import { type Receipt, summarizeCalls } from "./receipt.js";
 
@@ -171,9 +172,12 @@ export class TestChain {
       const watched = [...new Set([...accounts, ...signers])];
       const before = watched.map((account) => this.get(account));
 
-      const { gasUsed, execution, slots } = accounts.some(isPrivate)
-        ? await this.#runPrivate(program.id, data, accounts, signers)
-        : await this.#runPublic(program.id, data, accounts, signers.filter(hasKey));
+      const ran = accounts.some(isPrivate)
+        ? this.#runPrivate(program.id, data, accounts, signers)
+        : this.#runPublic(program.id, data, accounts, signers.filter(hasKey));
+      const { gasUsed, execution, slots } = await ran.catch((error: unknown) => {
+        throw explainRefusal(error, watched);
+      });
       const changes = watched.map((account, index) => ({
         id: idOfAccount(account),
         visibility: isPrivate(account) ? ("private" as const) : ("public" as const),
@@ -280,6 +284,7 @@ export class TestChain {
       throw new NssaError(
         "missing-key",
         `${name} is a private account in use, so only its owner can name it in a call.`,
+        { hint: "Put it among the signers, or use a new private account." },
       );
     const index = indexOfCommitment(this.#node.state, commitmentOf(id, account));
     invariant(index !== undefined, "a private account's commitment is in the tree");

@@ -38,6 +38,19 @@ test("a program can be called once it is deployed, and is deployed only once", a
   expect(() => chain.read(bob, Greeting)).toThrow("bob is blank, and holds no Greeting");
 });
 
+test("a refusal names the test's account, and funding it with nothing is the cure that it offers", async () => {
+  const chain = await start({ programs: [hello] });
+  const greet = () => chain.call(hello, "greet", [alice], { message: "hi" }, { signers: [alice, bob] });
+  await expect(greet()).rejects.toMatchObject({
+    code: "signer-unowned",
+    message: expect.stringMatching(/^bob \(Public\/\w+\) signs/),
+    hint: expect.stringContaining("chain.fund(account, 0)"),
+  });
+  await chain.fund(bob, 0);
+  await greet();
+  expect(chain.read(alice, Greeting).message).toBe("hi");
+});
+
 test("blocks and time advance, and the clock shows it", async () => {
   const chain = await start({ timeMs: 1_000 });
   await chain.advanceBlocks(9);
