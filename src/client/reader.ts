@@ -1,7 +1,7 @@
 import type { Account, AccountState } from "../protocol/account.js";
 import { at, NssaError } from "../protocol/errors.js";
 import { type TxFilter, txSearchQuery } from "../protocol/events.js";
-import { type AccountId, formatId, type ProgramId } from "../protocol/ids.js";
+import { type AccountId, formatId, type ProgramId, parseId, tryParseId } from "../protocol/ids.js";
 import { accountFromJson } from "../protocol/queries.js";
 import { accountFromStore, accountKey } from "../protocol/state-keys.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
@@ -45,6 +45,15 @@ export interface SubscribeOptions {
   readonly from?: bigint | undefined;
   /** Ends the iteration. */
   readonly signal?: AbortSignal | undefined;
+}
+
+/** A private id is refused here, so that the node never sees it. */
+function publicId(id: AccountId | string): AccountId {
+  if (typeof id !== "string") return id;
+  if (tryParseId(id)?.visibility !== "private") return parseId(id);
+  throw new NssaError("bad-id", "A node cannot read a private account.", {
+    hint: "Its owner's wallet can, with `wallet.account`.",
+  });
 }
 
 /** The reading half of `Client`. */
@@ -105,16 +114,16 @@ export class Reader {
   }
 
   /** An id that the chain does not hold reads as a blank account. */
-  async account(id: AccountId, options?: QueryOptions): Promise<Account> {
-    return accountFromJson(await this.query("account", { account_id: formatId(id) }, options));
+  async account(id: AccountId | string, options?: QueryOptions): Promise<Account> {
+    return accountFromJson(await this.query("account", { account_id: formatId(publicId(id)) }, options));
   }
 
   /** As `account`, but checked by a proof against the next block's header, which it waits for. */
   async provenAccount(
-    id: AccountId,
+    id: AccountId | string,
     options?: ProofOptions,
   ): Promise<Proven & { readonly account: Account }> {
-    const { value, ...proven } = await this.provenValue(accountKey(id), options);
+    const { value, ...proven } = await this.provenValue(accountKey(publicId(id)), options);
     return { account: accountFromStore(value), ...proven };
   }
 
