@@ -112,7 +112,7 @@ async function missingSignature(
     "signature-needed",
     `${who} is new, and a new public account must sign for its first use.`,
     {
-      hint: "Ask its holder to initialize it first, or pay to their private address, which needs no signature.",
+      hint: "Check the id. Its holder can open it with `nssa wallet auth-transfer init` or `token init`. Their private address, vault (`vault send`) and associated accounts (`ata create`) need no signature.",
     },
   );
 }

@@ -63,6 +63,16 @@ test.each([
   });
 });
 
+test("native tokens are not sent to a token's account, where they would be lost", async () => {
+  await json("token new --name Tin --total-supply 5");
+  for (const to of ["Tin", "Tin-supply"]) {
+    await expect(wallet.submit(operations.send({ from: "alice", to, amount: 1n }))).rejects.toMatchObject({
+      code: "wrong-asset",
+      message: expect.stringContaining("never be spent"),
+    });
+  }
+});
+
 test("a private account's JSON has its keys, and a dry run to them says what it would reveal", async () => {
   const made = await json("account new private --label savings");
   expect(made).toMatchObject({

@@ -42,13 +42,14 @@ export async function submit({ command, wallet, operation, flags, extras }: Job)
     return;
   }
   show(command, json, () => {
+    const news = Object.entries(extras).filter(([, id]) => !Object.values(accounts).includes(id));
     say(
       `${outcome.status === "committed" ? `Committed in block ${outcome.height}` : "Sent, and not yet in a block"}: ${summary}`,
     );
     printTable([
       ["  transaction", formatHash(outcome.hash)],
       ...(preview?.fee ? [["  fee", String(preview.fee)]] : []),
-      ...Object.entries({ ...accounts, ...extras }).map(([role, id]) => [`  ${role}`, withLabel(wallet, id)]),
+      ...[...Object.entries(accounts), ...news].map(([role, id]) => [`  ${role}`, withLabel(wallet, id)]),
     ]);
   });
 }

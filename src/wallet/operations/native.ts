@@ -54,7 +54,9 @@ export function send({ from, to, amount }: Payment): Operation {
       const chooser = new Chooser(planner);
       const sender = await chooser.source(from, NATIVE, amount);
       const recipient = await chooser.destination(to, NATIVE);
-      if (!isSpendable(planner, await planner.stateOf(recipient)))
+      const state = await planner.stateOf(recipient);
+      if (equalBytes(state.owner, planner.chain.assets.token.id)) throw wouldBeLost(to);
+      if (!isSpendable(planner, state))
         planner.chain.context.notify(
           `Another program owns ${to.name}, so only that program can ever move what it is sent.`,
         );
@@ -131,6 +133,17 @@ export function refuseSelfPayment(from: Party, to: Party): void {
 
 function isSpendable({ chain }: Planner, account: Account): boolean {
   return isBlank(account) || equalBytes(account.owner, chain.assets.nativeProgram);
+}
+
+/** The chain allows it, but no instruction of the token program lowers a native balance. */
+function wouldBeLost({ name }: Party): NssaError {
+  return new NssaError(
+    "wrong-asset",
+    `${name} is a token's account, so native tokens sent to it could never be spent.`,
+    {
+      hint: "Pay an account of native tokens, or a new one. To send the token itself, use `nssa wallet token send`.",
+    },
+  );
 }
 
 async function checkVaultOwner(planner: Planner, party: Party, owner: Chosen): Promise<void> {
