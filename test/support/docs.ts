@@ -36,8 +36,10 @@ export const checkoutEnv = (basePort: number) => ({
   // Empty lists of prerequisites: the checkout is built already.
   MAKEFLAGS: "--no-print-directory BUILT= INSTALLED=",
   MAKELEVEL: "",
-  // npm sets it to the path of Node.js.
+  // `make test ARGS=…` exports its variables, which are not meant for the targets under test.
+  ARGS: "",
   NODE: "",
+  VALIDATORS: "",
   NSSA_BASE_PORT: String(basePort),
   NSSA_CACHE_DIR: cachePath(),
 });
