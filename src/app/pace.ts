@@ -2,13 +2,13 @@
 // each node; several nodes on one, or a slow disk, manage less, and only measuring can tell.
 
 /** From a proposal to its commit, above what an empty block takes. */
-export const BLOCK_WORK_MS = 600;
+export const BLOCK_WORK_MS = 800;
 /** However slow blocks are, this much gets in. */
 export const PACED_GAS_MIN = 250_000;
 /** A block with less says more about the network's latency than about its throughput. */
 const MEASURABLE_GAS = 50_000;
 /** A quicker block is mostly overhead and jitter, so it is no reason to admit less. */
-const TELLING_WORK_MS = BLOCK_WORK_MS / 3;
+const TELLING_WORK_MS = BLOCK_WORK_MS / 4;
 const GROWTH_MAX = 1.25;
 
 export class Pace {
