@@ -25,7 +25,7 @@ export const FULL: Sizes = {
   validators: 4,
   senders: 30_000,
   transfersPerSender: 5,
-  warmUpMs: 8_000,
+  warmUpMs: 10_000,
   loadMs: 14_000,
   overloadMs: 30_000,
   latencySamples: 60,

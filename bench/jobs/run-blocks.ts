@@ -32,6 +32,8 @@ export interface BlocksRun {
 
 /** About what one read of the socket brings. */
 const CHECKS_AT_ONCE = 200;
+/** Further ahead of its answers, a sender would be told that the app is busy. */
+const CHECKS_AHEAD = 2_000;
 
 function transfers(store: Store, chain: Chain, { count, accounts }: RunBlocks): Uint8Array[] {
   const sign = transferSigner(chain.chainId, chain.parameters);
@@ -59,7 +61,9 @@ async function checkAll(app: App, txs: readonly Uint8Array[]): Promise<void> {
   const checks = [];
   for (const [index, tx] of txs.entries()) {
     checks.push(app.checkTx(tx, "new"));
-    if (index % CHECKS_AT_ONCE === CHECKS_AT_ONCE - 1) await new Promise(setImmediate);
+    if (index % CHECKS_AT_ONCE !== CHECKS_AT_ONCE - 1) continue;
+    await checks[index - CHECKS_AHEAD];
+    await new Promise(setImmediate);
   }
   const refused = (await Promise.all(checks)).find(({ code }) => code !== 0);
   invariant(!refused, `CheckTx admits the load: ${refused?.log}`);

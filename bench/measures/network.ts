@@ -11,10 +11,10 @@ import { type AppName, CHAIN_ID, createNetwork, startNetwork } from "../support/
 import type { Scope } from "../support/scope.js";
 import { median, timeMs } from "../support/timing.js";
 
-/** The cap on uncommitted transactions at which each app is quickest, alone and with peers. */
+/** Near where each app is quickest on two cores. */
 const UNCOMMITTED_MAX: Record<AppName, { readonly alone: number; readonly withPeers: number }> = {
-  nssa: { alone: 4_600, withPeers: 2_500 },
-  kvstore: { alone: 12_000, withPeers: 6_000 },
+  nssa: { alone: 4_600, withPeers: 1_800 },
+  kvstore: { alone: 9_000, withPeers: 4_000 },
 };
 /** The kvstore gets through more. */
 const KVSTORE_LOAD_FACTOR = 3;
