@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { open } from "lmdb";
+import { open, type RootDatabase, type Transaction } from "lmdb";
 import { NssaError } from "../protocol/errors.js";
 
 /**
@@ -10,7 +10,7 @@ import { NssaError } from "../protocol/errors.js";
  */
 export function lockDirectory(directory: string): () => Promise<void> {
   const file = open({ path: join(directory, "owner.mdb"), overlappingSync: false });
-  const claim = file.useReadTransaction();
+  const claim = startReading(file, directory);
   const unlock = (): Promise<void> => {
     claim.done();
     return file.close();
@@ -20,7 +20,24 @@ export function lockDirectory(directory: string): () => Promise<void> {
   if (owners.length === 1) return unlock;
   void unlock();
   const owner = owners.find((pid) => pid !== process.pid) ?? process.pid;
-  throw new NssaError("data-in-use", `The data in ${directory} is in use by process ${owner}.`, {
+  throw inUse(directory, `process ${owner}`);
+}
+
+/**
+ * LMDB locks the byte at a reader's process id, and two containers can give their nodes the same id. lmdb
+ * then retries for ten seconds, drops the error, and trips over the transaction that it does not have.
+ */
+function startReading(file: RootDatabase, directory: string): Transaction {
+  try {
+    return file.useReadTransaction();
+  } catch (error) {
+    void file.close();
+    throw error instanceof TypeError ? inUse(directory, "a process in another container") : error;
+  }
+}
+
+function inUse(directory: string, owner: string): NssaError {
+  return new NssaError("data-in-use", `The data in ${directory} is in use by ${owner}.`, {
     hint: "Stop that node, or give this one a directory of its own.",
   });
 }
