@@ -32,6 +32,7 @@ export class Mempool {
   }
 
   check(bytes: Uint8Array, kind: CheckKind): Awaitable<CheckResult> {
+    if (kind === "new" && this.admission.underWay === 0) this.#endRechecks();
     const candidate = this.#candidates.open(bytes);
     if (candidate instanceof Refusal) return refusalResult(candidate);
     const busy = kind === "new" && this.admission.refusal(candidate);
@@ -95,8 +96,7 @@ export class Mempool {
 
   #admit(candidate: Candidate, verdict: Verdict, kind: CheckKind): CheckResult {
     const { message } = candidate.tx;
-    // New transactions come only when the rechecks are over.
-    if (kind === "new" && this.#awaitingRecheck.length > 0) this.#awaitingRecheck = [];
+    if (kind === "new") this.#endRechecks();
     if (verdict instanceof Refusal) return refusalResult(verdict);
     const full = kind === "new" && this.admission.fullness(message);
     if (full) return refusalResult(full);
@@ -110,6 +110,11 @@ export class Mempool {
     this.#candidates.keep(candidate);
     this.admission.admitted(message);
     return { code: 0, gasWanted: message.gas, gasUsed: outcome.gasUsed };
+  }
+
+  /** New transactions come after all rechecks. One that had none was dropped by CometBFT, which does not say so. */
+  #endRechecks(): void {
+    if (this.#awaitingRecheck.length > 0) this.#awaitingRecheck = [];
   }
 
   #evict(candidate: Candidate): void {

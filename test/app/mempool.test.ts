@@ -57,6 +57,17 @@ describe("CheckTx", () => {
     expect(await nextNonce(chain)).toBe("1");
   });
 
+  test("a transaction that CometBFT dropped stops counting at the first new one, even one that is refused", async () => {
+    const chain = await startChain();
+    const dropped = chain.transfer(alice, bob, 1n);
+    await chain.submit(dropped);
+    await chain.finalize([]);
+    chain.app.commit();
+    expect(await chain.submit(chain.transfer(alice, bob, 1n, { nonces: [1n] }))).toEqual(["wrong-nonce"]);
+    expect(await nextNonce(chain)).toBe("0");
+    expect(await chain.submit(dropped)).toEqual(["ok"]);
+  });
+
   test("a payer may be funded by a transaction that is still being verified", async () => {
     const chain = await startChain({ threads: true });
     const fund = chain.transfer(alice, dave, 50n, { signers: [alice, dave] });
