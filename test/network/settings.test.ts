@@ -1,6 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { cometbftConfigFile } from "../../src/network/cometbft/config.js";
 import { readAppConfig } from "../../src/network/home/app-config.js";
 import { addPeers, createHome } from "../../src/network/home/create.js";
 import { appConfigFile, type Home, openHome } from "../../src/network/home/home.js";
@@ -94,6 +95,19 @@ describe("a home", () => {
     addPeers(home, [`${ID}@old:1`, `${home.node_id}@self:1`]);
     addPeers(home, [`${ID}@new:1`]);
     expect(readNodeSettings(home.path).peers).toEqual([`${ID}@new:1`]);
+  });
+
+  test.each([
+    ['type = "nop"', 'mempool.type: must stay "flood"'],
+    ['version = "v1"', 'mempool.version: must stay "v0"'],
+    ["recheck = false", "mempool.recheck: must stay true"],
+    ["keep-invalid-txs-in-cache = true", "must stay false"],
+  ])("config.toml with the mempool's %s is refused by name", (line, message) => {
+    const file = cometbftConfigFile(home.path);
+    const original = readFileSync(file, "utf8");
+    onTestFinished(() => writeFileSync(file, original));
+    writeFileSync(file, original.replace('type = "flood"', line));
+    expect(() => readNodeSettings(home.path)).toThrow(message);
   });
 
   test("app.toml reads the same as Windows saves it", () => {

@@ -37,8 +37,19 @@ export interface NodeSettings extends Endpoints {
   readonly stateSyncServers?: readonly string[] | undefined;
 }
 
-/** The settings of CometBFT's that we need too, with its defaults. */
+const mustStay = (value: boolean | string, otherwise: string): z.ZodType =>
+  z.literal(value, `must stay ${JSON.stringify(value)}, or ${otherwise}`).optional();
+
+/** The settings of CometBFT's that we need too, with its defaults, and those that the app relies on. */
 const cometbftSchema = z.object({
+  mempool: z
+    .object({
+      type: mustStay("flood", "the node could take no transactions"),
+      version: mustStay("v0", "queued nonces would be rechecked out of order"),
+      recheck: mustStay(true, "transactions that can no longer run would never leave"),
+      "keep-invalid-txs-in-cache": mustStay(false, "a transaction refused as busy could not be sent again"),
+    })
+    .optional(),
   statesync: z.object({ enable: z.boolean().optional() }).optional(),
   rpc: z.object({ laddr: address.prefault("127.0.0.1:26657") }).prefault({}),
   p2p: z
