@@ -25,11 +25,11 @@ export async function cometbftPath(line: TestedLine = "0.38") {
 }
 
 /** One JSON-RPC call, as CometBFT answers it. */
-export async function rpc(url: string, method: string, params: object = {}) {
+export async function rpc(url: string, method: string, params: object = {}, timeoutMs = 60_000) {
   const response = await fetch(url, {
     method: "POST",
     body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
-    signal: AbortSignal.timeout(60_000),
+    signal: AbortSignal.timeout(timeoutMs),
   });
   const { result, error } = await response.json();
   if (error) throw new Error(`${method}: ${error.message} ${error.data ?? ""}`);

@@ -23,3 +23,11 @@ export function seeded(seed: number | string) {
 }
 
 export type Seeded = ReturnType<typeof seeded>;
+
+/** The seeds of a run: `count` of them from `first`, or just the one that NSSA_SEED names. */
+export function seedsToRun(count: number, first = 0) {
+  const named = process.env.NSSA_SEED;
+  if (!named) return Array.from({ length: count }, (_, index) => first + index);
+  if (!/^\d{1,15}$/.test(named)) throw new Error(`NSSA_SEED must be a whole number, not "${named}".`);
+  return [Number(named)];
+}
