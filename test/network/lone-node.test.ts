@@ -10,7 +10,7 @@ import {
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { runningAs } from "../../src/network/running.js";
-import { nssa, nssaJson } from "../support/cli.js";
+import { nssa, nssaJson, run } from "../support/cli.js";
 import { cometbftPath, heightOf, rpc, waitForHeight } from "../support/cometbft.js";
 import { processesOf } from "../support/localnet.js";
 import { freeBasePort } from "../support/ports.js";
@@ -110,6 +110,17 @@ describe("start", () => {
       if (pid) process.kill(pid, "SIGKILL");
     }
     await waitFor("every process to end", () => processesOf(home).length === 0);
+  });
+
+  test("restarts a CometBFT that has halted on a failed write, and would otherwise stay up", async () => {
+    const node = await startNode();
+    await waitForHeight(url, (await heightOf(url)) + 1);
+    const pid = String(runningAs(home, "cometbft")!.pid);
+    expect((await run("prlimit", ["--pid", pid, "--fsize=0"])).code).toBe(0);
+    await node.says("the node is up", 2);
+    expect(node.output()).toMatch(/"cause":"CometBFT halted:.*file too large/);
+    await waitForHeight(url, (await heightOf(url)) + 1);
+    await node.stop();
   });
 
   test.each([

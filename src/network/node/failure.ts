@@ -1,5 +1,6 @@
 import { NssaError } from "../../protocol/errors.js";
 import { type Child, describeExit, type Exit } from "../child.js";
+import { isConsensusFailure } from "../cometbft/process.js";
 
 /** What CometBFT says when it gives up, and what to do about it. */
 const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
@@ -12,7 +13,7 @@ const KNOWN_CAUSES: readonly (readonly [RegExp, string])[] = [
     /app block height \(\d+\) is too far below/i,
     "The blocks that would rebuild the app were pruned or never fetched. Run `nssa reset --keep-signer-state` and sync again.",
   ],
-  [/no space left on device/, "Free some disk space."],
+  [/no space left on device/i, "Free some disk space."],
   [
     /priv_validator_state\.json/,
     "Restore the file: without it, a validator could sign one height twice. If it is lost, delete what is left of it, and run `nssa reset --keep-signer-state` once the chain has moved on.",
@@ -35,10 +36,11 @@ function causeIn(lines: readonly string[]): string {
 }
 
 export function failureOf(name: "CometBFT" | "The app", child: Child, exit: Exit): NssaError {
-  const cause = exit.signal === "SIGKILL" ? "" : causeIn(child.lastLines);
+  const halt = child.lastLines.find(isConsensusFailure)?.replace(/(?: stack=|,"stack":).*/, "");
+  const cause = halt ? causeIn([halt]) : exit.signal === "SIGKILL" ? "" : causeIn(child.lastLines);
   return new NssaError(
     name === "CometBFT" ? "cometbft-failed" : "app-failed",
-    `${name} ${describeExit(exit)}${cause ? `:${cause}` : "."}`,
+    `${name} ${halt ? "halted" : describeExit(exit)}${cause ? `:${cause}` : "."}`,
     { hint: KNOWN_CAUSES.find(([pattern]) => pattern.test(cause))?.[1] },
   );
 }
