@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { z } from "zod";
 import { messageOf, NssaError } from "../protocol/errors.js";
+import { printable } from "../protocol/text.js";
 import { writeFileAtomic } from "../system/files.js";
 
 /** Reads a JSON file that nssa wrote, or gives undefined if there is none. */
@@ -10,7 +11,7 @@ export function readStored<T>(path: string, version: number, schema: z.ZodType<T
     json = JSON.parse(readFileSync(path, "utf8").trim());
   } catch (error) {
     if (["ENOENT", "ENOTDIR"].includes((error as NodeJS.ErrnoException).code ?? "")) return undefined;
-    throw new NssaError("bad-file", `Cannot read ${path}: ${messageOf(error)}`, { hint: RESTORE });
+    throw new NssaError("bad-file", printable(`Cannot read ${path}: ${messageOf(error)}`), { hint: RESTORE });
   }
   assertKnownVersion(path, json, version);
   const parsed = schema.safeParse(json);

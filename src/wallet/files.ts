@@ -4,6 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { z } from "zod";
 import { messageOf, NssaError } from "../protocol/errors.js";
+import { printable } from "../protocol/text.js";
 import { decodeText, parseJson } from "../system/editable.js";
 import { SECRET_MODE, writeFileAtomic } from "../system/files.js";
 import { withLock } from "../system/lock.js";
@@ -13,6 +14,7 @@ export const WALLET_VERSION = 1;
 const FOLDER_MODE = 0o700;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
+const PROBLEM_LENGTH_MAX = 150;
 
 export function damagedFile(path: string, problem: string, hint: string): NssaError {
   return new NssaError("wallet-damaged", `${path} is damaged: ${problem}.`, { hint });
@@ -49,7 +51,9 @@ function parseQuickly(path: string, text: string, hint: string): unknown {
 export function parseContents<T>(path: string, schema: z.ZodType<T>, contents: unknown, hint: string): T {
   const parsed = schema.safeParse(contents);
   if (parsed.success) return parsed.data;
-  const problems = parsed.error.issues.map(({ path, message }) => [...path, message].join(": "));
+  const problems = parsed.error.issues.map(({ path, message }) =>
+    printable([...path, message].join(": ").slice(0, PROBLEM_LENGTH_MAX)),
+  );
   throw damagedFile(path, problems.slice(0, 3).join("; "), hint);
 }
 
