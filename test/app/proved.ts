@@ -45,7 +45,7 @@ export let txs: Record<
 
 export const newNode = (options: ChainOptions = {}) => startChain(options, genesis);
 export const decoded = (bytes: Uint8Array) => decodeTransaction(bytes) as PrivateTransaction;
-const blank = (identifier: bigint): PrivateParticipant => ({
+export const blank = (identifier: bigint): PrivateParticipant => ({
   visibility: "private",
   address: recipient.address,
   kind: { identifier },
@@ -59,7 +59,7 @@ export async function notesOf(chain: MockChain, { address, vsk }: typeof sender)
   });
 }
 
-async function savings(chain: MockChain): Promise<PrivateParticipant> {
+export async function savings(chain: MockChain): Promise<PrivateParticipant> {
   const { id, kind, account } = (await notesOf(chain, sender))[0]!;
   const { index, siblings } = await chain.query("membership-proof", {
     commitment: fieldToJson(commitmentOf(id, account)),
@@ -68,21 +68,21 @@ async function savings(chain: MockChain): Promise<PrivateParticipant> {
   return { visibility: "private", address: sender.address, nsk: sender.nsk, kind, committed };
 }
 
-async function proved(request: PrivateRequest, signers: KeyPair[] = []) {
+async function proved(chain: MockChain, request: PrivateRequest, signers: KeyPair[] = []) {
   const draft = planPrivateTransaction(request);
   const gas = gasNeeded(
-    genesis.parameters.gas,
+    chain.genesis.parameters.gas,
     { kind: "private", message: draft.message },
     draft.execution.calls,
   );
   const plan = { ...draft, message: { ...draft.message, gas } };
   return signed(
-    { kind: "private", message: plan.message, proof: await provePlan(plan, keysIn(keySet)) },
+    { kind: "private", message: plan.message, proof: await provePlan(plan, keysIn(await localKeySet())) },
     signers,
   );
 }
 
-async function call(
+export async function provedCall(
   chain: MockChain,
   program: Program,
   name: string,
@@ -99,7 +99,7 @@ async function call(
     feeProgram: authenticatedTransfer.id,
     envelope: chain.envelope(options),
   };
-  return proved(request, options.signers);
+  return proved(chain, request, options.signers);
 }
 
 export async function proveAll() {
@@ -117,9 +117,9 @@ export async function proveAll() {
   });
   const chain = await newNode();
   const send = (accounts: Participant[], amount: bigint, options?: TxOptions) =>
-    call(chain, authenticatedTransfer, "Transfer", accounts, { amount }, options);
+    provedCall(chain, authenticatedTransfer, "Transfer", accounts, { amount }, options);
   const take = (identifier: bigint) =>
-    call(
+    provedCall(
       chain,
       jar,
       "Take",
@@ -149,7 +149,7 @@ export async function proveAll() {
     accounts: [{ ...sender, kind: { identifier: 6n }, account: holding }, blank(7n)],
     data: encodeInstruction(token, "Transfer", { amount_to_transfer: AMOUNT }),
   });
-  const foreignToken = await proved({
+  const foreignToken = await proved(chain, {
     ...inAnotherTree,
     feeProgram: authenticatedTransfer.id,
     envelope: chain.envelope({}),

@@ -166,10 +166,10 @@ export class MockChain {
   /** FinalizeBlock, with no Commit. */
   async finalize(txs: Uint8Array[], info = this.nextBlock()) {
     await this.app.preverify(txs);
-    this.app.beginBlock(info);
+    const beginEvents = this.app.beginBlock(info);
     const results = [];
     for (const tx of txs) results.push(await this.app.deliverTx(tx));
-    return { ...this.app.endBlock(), results, codes: results.map(codeOf) };
+    return { ...this.app.endBlock(), beginEvents, results, codes: results.map(codeOf) };
   }
 
   /** Commits a block of just these, as a proposer that checks nothing could, then rechecks the mempool. */
