@@ -7,7 +7,10 @@ async function blocksOf(url: string, lastHeight: number) {
   const blocks = [];
   for (let height = 1; height <= lastHeight; height++) {
     const at = { height: String(height) };
-    const [{ block_id, block }, results] = await Promise.all([rpc(url, "block", at), rpc(url, "block_results", at)]);
+    const [{ block_id, block }, results] = await Promise.all([
+      rpc(url, "block", at),
+      rpc(url, "block_results", at),
+    ]);
     blocks.push({
       id: block_id.hash,
       appHashBefore: block.header.app_hash,

@@ -23,9 +23,14 @@ export async function startOnSmallDisk(net: TestLocalnet, node: number) {
     ["--map-root-user", "--mount", "sh", "-c", ON_SMALL_DISK, "small-disk", dataFolder(home), ...start],
     { env: { ...process.env, ...net.env } },
   );
-  await waitFor("the node's supervisor", () => child.process.exitCode !== null || runningAs(home, "supervisor"));
+  await waitFor(
+    "the node's supervisor",
+    () => child.process.exitCode !== null || runningAs(home, "supervisor"),
+  );
   if (child.process.exitCode !== null)
-    throw new Error(`Could not run a node on a tmpfs, which takes user namespaces:\n${child.lastLines.join("\n")}`);
+    throw new Error(
+      `Could not run a node on a tmpfs, which takes user namespaces:\n${child.lastLines.join("\n")}`,
+    );
 
   const ballast = join(`/proc/${child.process.pid}/root`, dataFolder(home), "ballast");
   return {

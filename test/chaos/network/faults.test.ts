@@ -52,7 +52,8 @@ afterAll(async () => {
 
 const pidOf = (node: number, role: Role) => runningAs(net.home(node), role)?.pid;
 const restartsOf = (node: number) => runningAs(net.home(node), "supervisor")!.restarts ?? 0;
-const highest = async (nodes = NODES) => Math.max(...(await Promise.all(nodes.map((node) => net.height(node)))));
+const highest = async (nodes = NODES) =>
+  Math.max(...(await Promise.all(nodes.map((node) => net.height(node)))));
 const without = (...left: number[]) => NODES.filter((node) => !left.includes(node));
 
 /** Signals a process of this localnet, if it is running. */
@@ -69,7 +70,9 @@ function signal(node: number, role: Role, name: NodeJS.Signals) {
 /** Until a transfer that is signed from now on has been committed. */
 async function progress() {
   const signed = load.transfers.length;
-  await waitFor("a new transfer to commit", () => load.transfers.slice(signed).some(({ committedBy }) => committedBy));
+  await waitFor("a new transfer to commit", () =>
+    load.transfers.slice(signed).some(({ committedBy }) => committedBy),
+  );
 }
 
 async function recovery() {
@@ -103,19 +106,22 @@ describe(`with NSSA_SEED=${seed}`, () => {
     expect(NODES.reduce((sum, node) => sum + restartsOf(node), 0)).toBeGreaterThanOrEqual(50);
   });
 
-  test.each(ROLES)("three nodes go on while the fourth's %s is paused, and it then catches up", async (role) => {
-    const node = seeded(`pause ${role} ${seed}`).pick(NODES);
-    const restarts = restartsOf(node);
-    expect(signal(node, role, "SIGSTOP")).toBe(true);
-    try {
-      await net.waitForBlocks(5, without(node)[0]);
-      await progress();
-    } finally {
-      signal(node, role, "SIGCONT");
-    }
-    await recovery();
-    expect(restartsOf(node)).toBe(restarts);
-  });
+  test.each(ROLES)(
+    "three nodes go on while the fourth's %s is paused, and it then catches up",
+    async (role) => {
+      const node = seeded(`pause ${role} ${seed}`).pick(NODES);
+      const restarts = restartsOf(node);
+      expect(signal(node, role, "SIGSTOP")).toBe(true);
+      try {
+        await net.waitForBlocks(5, without(node)[0]);
+        await progress();
+      } finally {
+        signal(node, role, "SIGCONT");
+      }
+      await recovery();
+      expect(restartsOf(node)).toBe(restarts);
+    },
+  );
 
   test("three nodes go on without one that is cut off, halves make no block, and healing ends both", async () => {
     const [alone, partner] = seeded(`partition ${seed}`).shuffled(NODES) as [number, number];
@@ -141,7 +147,9 @@ describe(`with NSSA_SEED=${seed}`, () => {
     const restarts = restartsOf(node);
     limitFileSize(pidOf(node, "app")!);
     await waitFor("the node to stop", () => restartsOf(node) > restarts);
-    expect(readFileSync(logFile(net.home(node)), "utf8")).toMatch(/"cause":"The state in .* could not be written/);
+    expect(readFileSync(logFile(net.home(node)), "utf8")).toMatch(
+      /"level":"fatal".*The state in .* could not be written/,
+    );
     await recovery();
   });
 
@@ -167,7 +175,9 @@ describe(`with NSSA_SEED=${seed}`, () => {
       Promise.all([net.waitForBlocks(20).then(progress), payPrivately()]),
     );
     const honest = load.committed - committed;
-    report.push(`${sent} ${what} in ${seconds} s, beside ${honest} honest transfers: ${JSON.stringify(answers)}`);
+    report.push(
+      `${sent} ${what} in ${seconds} s, beside ${honest} honest transfers: ${JSON.stringify(answers)}`,
+    );
     expect(NODES.map(restartsOf)).toEqual(restarts);
     expect(honest).toBeGreaterThan(5 * SENDERS.length);
     expect(answers.ok).toBeUndefined();
@@ -177,7 +187,9 @@ describe(`with NSSA_SEED=${seed}`, () => {
   async function payPrivately(): Promise<string> {
     const label = `savings-${randomInt(2 ** 32)}`;
     await net.wallet(["account", "new", "private", "--label", label]);
-    const sent = await net.wallet(`auth-transfer send --from alice-private --to ${label} --amount 9`.split(" "));
+    const sent = await net.wallet(
+      `auth-transfer send --from alice-private --to ${label} --amount 9`.split(" "),
+    );
     expect(sent.status).toBe("committed");
     return sent.hash;
   }

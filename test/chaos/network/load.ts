@@ -42,11 +42,18 @@ export function transferOf(from: KeyPair, nonce: bigint, amount = 1n) {
   return signTransaction({ kind: "public", message: { ...message, gas } }, [from]);
 }
 
-export async function queryAt<Name extends QueryName>(url: string, name: Name, request: QueryRequestOf<Name>) {
+export async function queryAt<Name extends QueryName>(
+  url: string,
+  name: Name,
+  request: QueryRequestOf<Name>,
+) {
   const { path, data } = encodeQuery(name, request);
   const { response } = await rpc(url, "abci_query", { path, data: toHex(data) }, ANSWER_MS);
   if (response.code !== 0) throw new Error(response.log);
-  return { height: Number(response.height), ...decodeQueryResponse(name, Buffer.from(response.value, "base64")) };
+  return {
+    height: Number(response.height),
+    ...decodeQueryResponse(name, Buffer.from(response.value, "base64")),
+  };
 }
 
 interface Transfer {
