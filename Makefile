@@ -11,7 +11,7 @@ validators = $(if $(VALIDATORS),--validators "$(VALIDATORS)")
 one_node = $(if $(findstring /,$(NODE)),,$(if $(NODE),--node "$(NODE)"))
 
 .PHONY: help cli localnet localnet_start localnet-status localnet-logs localnet-stop localnet-reset \
-	abci node reset testnet test test-docker test-package lint format bench chaos conformance
+	abci node reset testnet test test-docker test-package lint format bench chaos golden conformance
 
 help: ## List the targets
 	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 18
@@ -67,6 +67,9 @@ test-package: cli ## Install the package in empty folders, from npm pack and fro
 
 chaos: cli ## Run the long fault and agreement tests
 	@$(VITEST) --project chaos --no-file-parallelism $(ARGS)
+
+golden: cli ## Write test/fixtures/golden afresh, from a real localnet
+	@node scripts/run-typescript.js test/golden/make.ts
 
 lint: $(INSTALLED) ## Run the linter, the type checker and the import-direction check
 	@node_modules/.bin/biome check --error-on-warnings
