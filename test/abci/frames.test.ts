@@ -1,13 +1,9 @@
 import fc from "fast-check";
 import protobuf from "protobufjs";
 import { expect, test } from "vitest";
-import { ProtocolError } from "../../src/abci/adapter.js";
 import { FrameDecoder, REQUEST_BYTES_MAX } from "../../src/abci/frames.js";
-import { Session } from "../../src/abci/session.js";
-import { decodeRequest } from "../../src/abci/socket.js";
 import { fromInt64, messageType, toInt64 } from "../../src/abci/wire.js";
-import { mutationsOf, SEED } from "../store/helpers.js";
-import { frameOf, recordingApp } from "./support.js";
+import { SEED } from "../store/helpers.js";
 
 const framed = (bytes: Uint8Array) => Buffer.from(protobuf.Writer.create().bytes(bytes).finish());
 
@@ -44,42 +40,6 @@ test("a length over the limit is refused before any of its bytes arrive", () => 
   expect(decodeInPieces(lengthOf(REQUEST_BYTES_MAX), [1])).toEqual([]);
   expect(() => decodeInPieces(lengthOf(REQUEST_BYTES_MAX + 1), [1])).toThrow("over the limit");
   expect(() => decodeInPieces(Buffer.alloc(20, 0x80), [1])).toThrow("over the limit");
-});
-
-test("no damaged stream is ever taken for a fault of the app, or yields more bytes than it had", async () => {
-  const validator = { address: Buffer.alloc(20), power: 5 };
-  const conduct = {
-    lastCommit: { votes: [{ validator, blockIdFlag: 2 }] },
-    misbehavior: [{ type: 1, validator, time: {} }],
-  };
-  const honest = [
-    frameOf("finalizeBlock", { txs: [Buffer.from("one")], height: 3, time: { seconds: 9 }, ...conduct }),
-    frameOf("initChain", {
-      validators: [{ pubKey: { ed25519: Buffer.alloc(4) } }],
-      consensusParams: { evidence: {}, block: {} },
-    }),
-    frameOf("prepareProposal", { maxTxBytes: 100, height: 2 }),
-    frameOf("offerSnapshot", { snapshot: { height: 1, chunks: 1 } }),
-    frameOf("query", { path: Buffer.from("/a"), height: 1 }),
-    frameOf("info", { abciVersion: "2.0.0" }),
-  ];
-  const streams = fc.oneof(fc.uint8Array({ maxLength: 64 }), ...honest.map(mutationsOf));
-  const property = fc.asyncProperty(streams, async (stream) => {
-    const faults: unknown[] = [];
-    const { app } = recordingApp({ prepareProposal: () => [] });
-    const session = new Session({ app, replyBytesMax: undefined, logger: undefined }, (fault) =>
-      faults.push(fault),
-    );
-    try {
-      const frames = decodeInPieces(Buffer.from(stream), [7]);
-      expect(Buffer.concat(frames).length).toBeLessThanOrEqual(stream.length);
-      for (const { call, request } of frames.map(decodeRequest)) await session.handle(call, request);
-    } catch (error) {
-      expect(error).toBeInstanceOf(ProtocolError);
-    }
-    expect(faults).toEqual([]);
-  });
-  await fc.assert(property, { seed: SEED, numRuns: 4000 });
 });
 
 test("every 64-bit integer survives protobufjs exactly", () => {

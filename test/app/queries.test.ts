@@ -32,7 +32,6 @@ import {
   testKey,
 } from "../support/chain.js";
 import { keysOf, treeOf } from "../support/private.js";
-import { seeded } from "../support/seeded.js";
 import { toolbox } from "./programs.js";
 
 const owner = keysOf(5n);
@@ -294,48 +293,6 @@ describe("bad queries", () => {
       for (const character of " =01A/") {
         const reply = await raw(`/${name}/A${character.repeat(QUERY_BYTES_MAX / 2)}!`);
         expect([name, character, codeOf(reply)]).toEqual([name, character, "bad-query"]);
-      }
-    }
-  });
-
-  test("no request, of any shape, is a fault", async () => {
-    const random = seeded("queries");
-    const fields = [
-      "account_id",
-      "account_ids",
-      "program_id",
-      "after",
-      "limit",
-      "from",
-      "level",
-      "tx",
-      "key",
-      "validator",
-      "commitment",
-      "nullifier",
-    ];
-    const values = () => [
-      null,
-      true,
-      -1,
-      1e300,
-      2 ** 32 - 1,
-      32,
-      "",
-      "\ud800",
-      [[]],
-      {},
-      toHex(random.bytes(random.below(80))),
-      toHex(random.bytes()),
-    ];
-    for (const name of Object.keys(QUERY_HANDLERS)) {
-      for (const field of fields) {
-        for (const value of values()) {
-          const reply = await raw(`/${name}`, JSON.stringify({ [field]: value }), {
-            prove: random.chance(20),
-          });
-          expect(["ok", "bad-query", "not-found"]).toContain(codeOf(reply));
-        }
       }
     }
   });

@@ -12,10 +12,8 @@ import {
   readGenesisFile,
 } from "../../src/genesis/index.js";
 import { utf8 } from "../../src/protocol/bytes.js";
-import { NssaError } from "../../src/protocol/errors.js";
 import { PARAMETER_RULES } from "../../src/protocol/parameters.js";
 import { nssa, nssaJson } from "../support/cli.js";
-import { seeded } from "../support/seeded.js";
 import { tempDir } from "../support/temp.js";
 import { ADDRESS, BIG, CONFIG, fileWith, idText, keyText } from "./samples.js";
 
@@ -120,63 +118,6 @@ test("a genesis file with a bare big number, or in an encoding that CometBFT ref
   );
   expect(() => readGenesisFile(fileWith(`\ufeff${text}`))).toThrow("CometBFT reads neither");
   expect(readGenesisFile(fileWith(text.replaceAll("\n", "\r\n"))).hash).toBe(genesisHash(document));
-});
-
-test("mutated genesis files and configs are read, or refused in one short printable line", () => {
-  // Without the large programs, which would take most of the time and most of the mutations.
-  const { programs } = document.app_state as { programs: { name: string }[] };
-  const needed = programs.filter(({ name }) => /transfer|clock|vault|faucet/.test(name));
-  const targets = [
-    { source: JSON.stringify(edited("app_state.programs", needed)), read: readGenesisFile },
-    { source: CONFIG, read: (file: string) => generateGenesis(loadGenesisConfig({ file })) },
-  ];
-  const pieces = [
-    "null",
-    "[]",
-    "{}",
-    '""',
-    "-1",
-    "1e999",
-    "0.1",
-    "true",
-    '"\\ud800"',
-    '"\\u001b"',
-    '{"__proto__":{}}',
-  ];
-  const huge = [
-    "9".repeat(100_000),
-    `"${"z".repeat(100_000)}"`,
-    "[".repeat(100_000),
-    `${"[".repeat(99)}${"]".repeat(99)}`,
-  ];
-  const outcomes = new Set<string>();
-  for (let seed = 0; seed < 600; seed++) {
-    const random = seeded(seed);
-    const { source, read } = targets[seed % 2]!;
-    const token = random.pick([...source.matchAll(/"[^"]*"|\d[\w:.+-]*/g)]);
-    const around = (middle: string | Uint8Array, cut: number) =>
-      Buffer.concat(
-        [source.slice(0, token.index), middle, source.slice(token.index + cut)].map((part) =>
-          Buffer.from(part),
-        ),
-      );
-    const mutant = random.pick([
-      () => around(random.pick([...pieces, ...huge]), token[0].length),
-      () => around(random.pick(source.match(/"[^"]*"/g)!), token[0].length),
-      () => around(token[0].slice(0, -2) + random.below(10) + token[0].slice(-1), token[0].length),
-      () => around(random.bytes(1 + random.below(4)), random.below(4)),
-      () => around("", random.below(source.length)),
-    ])();
-    try {
-      read(fileWith(mutant));
-      outcomes.add("read");
-    } catch (error) {
-      expect(error, `seed ${seed}`).toBeInstanceOf(NssaError);
-      expect((error as Error).message, `seed ${seed}`).toMatch(/^\P{Cc}{1,600}$/u);
-      outcomes.add("refused");
-    }
-  }
-  expect(outcomes).toEqual(new Set(["read", "refused"]));
 });
 
 describe("nssa genesis", () => {

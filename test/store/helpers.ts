@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
-import fc from "fast-check";
 import { onTestFinished } from "vitest";
 import { openStore, openTemporaryStore, type Store, type StoreOptions } from "../../src/store/index.js";
 
-export const SEED = Number(process.env.SEED ?? 20261218);
+export const SEED = Number(process.env.NSSA_SEED ?? 20261218);
 export const bytes = (text: string) => new TextEncoder().encode(text);
 export const hex = (value: Uint8Array) => Buffer.from(value).toString("hex");
 export const unhex = (text: string) => new Uint8Array(Buffer.from(text, "hex"));
@@ -47,16 +46,4 @@ export function referenceRoot(model: Map<string, Uint8Array>) {
       0,
     ),
   );
-}
-
-/** `original` with a few bytes changed, and perhaps cut short or extended. */
-export function mutationsOf(original: Uint8Array) {
-  const edits = fc.array(fc.tuple(fc.nat(original.length - 1), fc.nat(255)), { maxLength: 3 });
-  const length = fc.oneof(fc.constant(original.length), fc.nat(original.length + 8));
-  return fc.tuple(edits, length).map(([changes, size]) => {
-    const mutated = new Uint8Array(original.length + 8);
-    mutated.set(original);
-    for (const [index, byte] of changes) mutated[index] = byte;
-    return mutated.slice(0, size);
-  });
 }

@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
   decodeProof,
@@ -9,7 +8,7 @@ import {
 } from "../../src/store/ics23.js";
 import type { CommittedState } from "../../src/store/index.js";
 import { verifyWithGo } from "../support/ics23.js";
-import { bytes, commit, hex, mutationsOf, numbered, SEED, sha, storeFor } from "./helpers.js";
+import { bytes, commit, numbered, sha, storeFor } from "./helpers.js";
 
 function claim(state: CommittedState, name: string): ProofClaim {
   const key = bytes(name);
@@ -87,14 +86,4 @@ test("no choice of true leaves as neighbours can hide a key that is present", as
     ),
   );
   await expectVerdict(forgeries, false);
-});
-
-test("our verifier refuses every changed proof, and never throws", () => {
-  const state = stateOf(300);
-  for (const honest of [claim(state, "key 7"), claim(state, "nobody")]) {
-    const property = fc.property(fc.oneof(mutationsOf(honest.proof), fc.uint8Array()), (proof) => {
-      expect(verifyProof({ ...honest, proof })).toBe(hex(proof) === hex(honest.proof));
-    });
-    fc.assert(property, { seed: SEED, numRuns: 1500 });
-  }
 });

@@ -1,7 +1,6 @@
 import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { verifyProof } from "../../src/store/ics23.js";
 import {
@@ -19,7 +18,7 @@ import {
   describeSnapshot,
 } from "../../src/store/snapshot-format.js";
 import { tempDir } from "../support/temp.js";
-import { bytes, commit, hex, mutationsOf, numbered, SEED, sha, storeFor, text } from "./helpers.js";
+import { bytes, commit, hex, numbered, sha, storeFor, text } from "./helpers.js";
 
 const LARGE_STATE = { ...numbered(2000), ...numbered(5, "v".repeat(VALUE_BYTES_MAX - 1)) };
 
@@ -230,13 +229,8 @@ describe("restoring", () => {
     expect(statSync(join(directory, "state.mdb")).size).toBeLessThan(10 * chunks[0]!.length);
   });
 
-  test("the chunk decoder takes only what the encoder writes, and never throws", () => {
+  test("the chunk decoder refuses an entry or a chunk that is too long", () => {
     const honest = chunkOf([entry("a"), entry("ab", "value"), entry("b", "v".repeat(40))]);
-    const property = fc.property(fc.oneof(mutationsOf(honest), fc.uint8Array()), (chunk) => {
-      const entries = decodeChunk(chunk);
-      if (entries) expect(hex(chunkOf(entries))).toBe(hex(chunk));
-    });
-    fc.assert(property, { seed: SEED, numRuns: 3000 });
     expect(decodeChunk(honest)).toHaveLength(3);
     expect(decodeChunk(Buffer.from("0100ffffffff61", "hex"))).toBeUndefined();
     expect(decodeChunk(new Uint8Array(CHUNK_BYTES_MAX + 1))).toBeUndefined();

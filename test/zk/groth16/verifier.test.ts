@@ -180,32 +180,6 @@ test("a bundle holds just when mcl accepts each of its proofs on its own", () =>
   }
 });
 
-test("seeded fuzzing finds no changed proof that is accepted, no second encoding and no crash", () => {
-  const reasons = new Set<string>();
-  for (let seed = 0; seed < 1500; seed++) {
-    const random = seeded(seed);
-    const claim = random.pick(claims);
-    const proof = claim.proof.slice();
-    const [word, point] = [32 * random.below(8), 64 * random.below(4)];
-    const mutations = [
-      () => proof.with(random.below(256), proof[random.below(256)] ^ (1 << random.below(8))),
-      () => proof.fill(random.pick([0, 0xff]), word, word + 32 * random.pick([1, 2, 4])),
-      () => proof.copyWithin(point, 64 * random.below(4)),
-      () => Uint8Array.of(...proof.subarray(0, point), ...random.pick(claims).proof.subarray(point)),
-      () => random.bytes(random.pick([256, random.below(600)])),
-    ];
-    const mutated = random.pick(mutations)();
-    if (Buffer.from(mutated).equals(claim.proof)) continue;
-    const decoded = decodeProof(mutated);
-    if (!("reason" in decoded)) expect(encodeProof(decoded), `seed ${seed}`).toEqual(mutated);
-    const reason = outcome({ ...claim, proof: mutated });
-    expect(reason, `seed ${seed}`).not.toBe("ok");
-    reasons.add(reason);
-  }
-  expect(reasons.size).toBe(5);
-  expect(outcome(...claims)).toBe("ok");
-});
-
 describe("a verifying key is refused at load", () => {
   const load = (change) => {
     const edited = structuredClone(manifest);

@@ -1,0 +1,4 @@
+import { randomInt } from "node:crypto";
+import { testDecoders } from "../fuzz/decoders.js";
+
+testDecoders({ scale: 10, firstSeed: randomInt(2 ** 32) });
