@@ -30,6 +30,7 @@ async function useChain() {
   const holdings = "--user-holding-a golds --user-holding-b irons";
   await nssa("program build --out golden", packagePath("examples", "hello"));
   const { account_id: operator } = await wallet("account get --account-id operator", "node1/wallet");
+  await wallet("auth-transfer init --account-id operator", "node1/wallet");
   await wallet(`auth-transfer send --from alice --to ${operator} --amount 5000`);
   await wallet("staking register --amount 2000", "node1/wallet");
   for (const args of [
