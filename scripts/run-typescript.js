@@ -1,5 +1,5 @@
-// Runs a TypeScript entry point from bench/, which Node 20 cannot load itself. Its imports of src/ are pointed
-// at dist/, so that what is measured is the build that ships.
+// Runs a TypeScript entry point from bench/ or test/, which Node 20 cannot load itself. Its imports of src/
+// are pointed at dist/, so that what runs is the build that ships.
 import { basename, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
