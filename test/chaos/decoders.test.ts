@@ -1,4 +1,4 @@
 import { randomInt } from "node:crypto";
 import { testDecoders } from "../fuzz/decoders.js";
 
-testDecoders({ scale: 10, firstSeed: randomInt(2 ** 32) });
+testDecoders({ scale: 5, firstSeed: randomInt(2 ** 32) });

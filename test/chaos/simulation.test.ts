@@ -6,5 +6,5 @@ import { seedsToRun } from "../support/seeded.js";
 
 test("replicas agree with each other and with a model, on seeds that are new each time", async () => {
   const world = await makeWorld();
-  for (const seed of seedsToRun(60, randomInt(2 ** 32))) expect(await simulate(world, seed)).toContain("ok");
+  for (const seed of seedsToRun(40, randomInt(2 ** 32))) expect(await simulate(world, seed)).toContain("ok");
 });

@@ -8,6 +8,7 @@ import { type Role, runningAs } from "../../../src/network/running.js";
 import { formatAccountId } from "../../../src/protocol/ids.js";
 import type { PrivateTransaction } from "../../../src/protocol/transaction.js";
 import { decodeTransaction } from "../../../src/protocol/transaction-codec.js";
+import { updateConfig } from "../../../src/wallet/config.js";
 import { CHAIN_ID, FUNDS } from "../../support/chain.js";
 import { rpc } from "../../support/cometbft.js";
 import { startLocalnet, type TestLocalnet } from "../../support/localnet.js";
@@ -35,6 +36,8 @@ const report = [`NSSA_SEED=${seed}`];
 beforeAll(async () => {
   const accounts = [...SENDERS, PAYEE].map(({ id }) => ({ id: formatAccountId(id), balance: FUNDS }));
   net = await startLocalnet({ validators: NODES.length, genesis: { chain_id: CHAIN_ID, accounts } });
+  // In a flood of bad proofs, a true one is told "busy" many times before its turn comes.
+  await updateConfig(net.walletHome, { wait_seconds: 170 });
   await net.stop();
   links = await proxyPeers(net, NODES);
   disk = await startOnSmallDisk(net, ON_SMALL_DISK);
@@ -54,6 +57,7 @@ const pidOf = (node: number, role: Role) => runningAs(net.home(node), role)?.pid
 const restartsOf = (node: number) => runningAs(net.home(node), "supervisor")!.restarts ?? 0;
 const highest = async (nodes = NODES) =>
   Math.max(...(await Promise.all(nodes.map((node) => net.height(node)))));
+const hasLogged = (node: number, line: RegExp) => line.test(readFileSync(logFile(net.home(node)), "utf8"));
 const without = (...left: number[]) => NODES.filter((node) => !left.includes(node));
 
 /** Signals a process of this localnet, if it is running. */
@@ -147,9 +151,7 @@ describe(`with NSSA_SEED=${seed}`, () => {
     const restarts = restartsOf(node);
     limitFileSize(pidOf(node, "app")!);
     await waitFor("the node to stop", () => restartsOf(node) > restarts);
-    expect(readFileSync(logFile(net.home(node)), "utf8")).toMatch(
-      /"level":"fatal".*The state in .* could not be written/,
-    );
+    expect(hasLogged(node, /"level":"fatal".*The state in .* could not be written/)).toBe(true);
     await recovery();
   });
 
@@ -161,7 +163,7 @@ describe(`with NSSA_SEED=${seed}`, () => {
         return restartsOf(ON_SMALL_DISK) > restarts + 1;
       });
       await progress();
-      expect(readFileSync(logFile(net.home(ON_SMALL_DISK)), "utf8")).toMatch(/"cause":".*no space left/i);
+      expect(hasLogged(ON_SMALL_DISK, /"cause":".*no space left/i)).toBe(true);
     } finally {
       disk.free();
     }
