@@ -97,7 +97,10 @@ describe(`with NSSA_SEED=${seed}`, () => {
         // The second blow falls while the node is starting again, and perhaps replaying a block.
         for (let blows = random.pick([1, 1, 2]), last: number | undefined; blows > 0; blows--) {
           const role = random.pick(ROLES);
-          await waitFor(`node ${node} to run`, () => pidOf(node, "cometbft") && pidOf(node, "app") !== last);
+          await waitFor(
+            `node ${node} to run`,
+            () => pidOf(node, "cometbft") && (pidOf(node, "app") ?? last) !== last,
+          );
           last = pidOf(node, "app");
           await setTimeout(random.below(600));
           if (signal(node, role, "SIGKILL")) kills[role]++;
