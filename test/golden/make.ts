@@ -84,7 +84,7 @@ try {
   mkdirSync(out);
   writeFileSync(
     join(cwd, "chain.toml"),
-    'chain_id = "nssa-golden"\n[parameters.staking]\nunbonding_seconds = 3\nunbonding_blocks = 6\n',
+    'preset = "localnet"\nchain_id = "nssa-golden"\n[parameters.staking]\nunbonding_seconds = 3\nunbonding_blocks = 6\n',
   );
   await nssa("localnet start --validators 1 --no-explorer --snapshot-interval 20 --config chain.toml");
   await nssa("localnet add-node --no-start");
