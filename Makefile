@@ -57,6 +57,7 @@ testnet: cli ## Write VALIDATORS=N node homes to hand to operators
 	@$(NSSA) testnet $(validators) $(ARGS)
 
 test: cli ## Run every test, with real CometBFT and real proofs
+	@scripts/need.sh curl:curl jq:jq "$(or $(CHROMIUM),chromium):chromium,fonts-dejavu-core"
 	@$(VITEST) --project test $(ARGS)
 
 test-docker: cli ## Run the localnet in containers, on an engine of the test's own (needs root)
