@@ -59,7 +59,10 @@ test.each([
     );
 
     // An update replaces a whole group, so InitChain's, of the app version, must name no other.
-    expect((await node.rpc("consensus_params")).consensus_params).toMatchObject(document.consensus_params);
+    // With no height CometBFT looks one past its newest block, which it may not have run yet.
+    expect((await node.rpc("consensus_params", { height: "1002" })).consensus_params).toMatchObject(
+      document.consensus_params,
+    );
 
     const cosmjs = await client.connect(node.url);
     expect((await cosmjs.genesis()).consensusParams.evidence.maxAgeNumBlocks).toBe(100_000);
