@@ -5,7 +5,7 @@ import { at } from "../protocol/errors.js";
 import { codeGas, dataGas, loadGas } from "../protocol/gas.js";
 import type { AccountId, ProgramId } from "../protocol/ids.js";
 import { Refusal } from "../protocol/refusal.js";
-import type { InstructionData, PublicMessage } from "../protocol/transaction.js";
+import type { InstructionData, PublicMessage, Transaction } from "../protocol/transaction.js";
 import { checkValidity, isValidIn, type Validity } from "../protocol/window.js";
 import { type ExecutionRequest, execute } from "../vm/execute.js";
 import type { CallRecord, Execution } from "../vm/execution.js";
@@ -36,6 +36,24 @@ export class GasMeter {
   reserve(gas: bigint): void {
     if (this.#used + gas > this.#limit) this.charge(gas);
   }
+}
+
+/** A new nonce rewrites a signer's whole account. Those that the transaction lists have paid for their blobs. */
+export function chargeUnlistedSigners(
+  { parameters }: Chain,
+  accounts: AccountDraft,
+  tx: Transaction,
+  meter: GasMeter,
+): void {
+  for (const signer of tx.message.signers) {
+    const gas = loadGas(parameters.gas, accounts.get(signer).data.blob);
+    if (gas > 0n && !listedAccounts(tx).some((id) => equalBytes(id, signer))) meter.charge(gas);
+  }
+}
+
+function listedAccounts({ kind, message }: Transaction): readonly AccountId[] {
+  if (kind === "public") return message.accountIds;
+  return kind === "private" ? message.publicAccounts.map(({ id }) => id) : [];
 }
 
 export interface CallContext {

@@ -11,7 +11,14 @@ import { transactionHash } from "../protocol/transaction-codec.js";
 import type { StateView } from "../store/view.js";
 import { encodeInstruction, type InputValues } from "../vm/values.js";
 import { type AccountChange, type AccountDraft, Accounts, DecodedAccounts } from "./accounts.js";
-import { type CallResults, GasMeter, type RerunSlot, runCalls, runPublic } from "./calls.js";
+import {
+  type CallResults,
+  chargeUnlistedSigners,
+  GasMeter,
+  type RerunSlot,
+  runCalls,
+  runPublic,
+} from "./calls.js";
 import { type BlockTime, type Chain, writeLastBlock } from "./chain.js";
 import { advanceNonces, checkNonces, payerOf, takeFee } from "./envelope.js";
 import { applyPublicSide, checkWindows } from "./private.js";
@@ -114,6 +121,7 @@ export class Ledger {
     }
     const meter = new GasMeter(message.gas, verified.intrinsicGas);
     try {
+      chargeUnlistedSigners(this.chain, accounts, verified.tx, meter);
       const { called = NO_CALLS, events = NO_EVENTS, write } = this.#execute(accounts, verified, meter);
       advanceNonces(accounts, message.signers);
       const changes = accounts.changes();

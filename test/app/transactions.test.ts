@@ -249,6 +249,34 @@ describe("gas", () => {
     expect((await look()) - blank).toBe(64n * chain.genesis.parameters.gas.loadedKib);
   });
 
+  test("a signer's large blob costs gas though no call sees it, since its new nonce rewrites it", async () => {
+    const signedByDave = (tx: Uint8Array, gas: bigint) => {
+      const { kind, message } = decodeTransaction(tx);
+      const nonces = [chain.account(dave).nonce];
+      return signed({ kind, message: { ...message, signers: [dave.id], nonces, gas, fee: 0n } }, [dave]);
+    };
+    const used = async (tx: Uint8Array) => {
+      const { codes, results } = await chain.finalize([signedByDave(tx, 500_000n)]);
+      expect(codes).toEqual(["ok"]);
+      return results[0]!.gasUsed!;
+    };
+    const write = (bytes: number) =>
+      chain.block([chain.call(toolbox, "Write", [dave], { text: new Uint8Array(bytes) }, { gas: 200_000n })]);
+    const txs = [
+      chain.call(toolbox, "Look", [bob.id]),
+      chain.call(toolbox, "Look", [dave.id]),
+      chain.deploy(programOf("other", new Assembler(0)).bytecode),
+    ];
+    await write(1);
+    const small: bigint[] = [];
+    for (const tx of txs) small.push(await used(tx));
+    await write(65_536);
+    for (const [index, tx] of txs.entries()) {
+      expect((await used(tx)) - small[index]!).toBe(64n * chain.genesis.parameters.gas.loadedKib);
+      await expectRefused(signedByDave(tx, small[index]!), "out-of-gas");
+    }
+  });
+
   test("a program that the gas could not load is never decoded, and a warm cache gives the same result", async () => {
     const code = new Assembler(0);
     code.constantBlobs.push(...Array(4).fill(new Uint8Array(4096)));
