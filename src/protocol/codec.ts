@@ -159,11 +159,24 @@ export function byteString(max: number, what: string): Codec<Uint8Array> {
 // Dropping a byte-order mark, as the decoder does by default, would give a string two encodings.
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
+const SHORT_TEXT_BYTES_MAX = 12;
+
+/** Bytecode can hold thousands of short names, and a call into `TextDecoder` costs more than their gas. */
+function decodeText(bytes: Uint8Array): string {
+  if (bytes.length > SHORT_TEXT_BYTES_MAX) return strictUtf8.decode(bytes);
+  let ascii = "";
+  for (const byte of bytes) {
+    if (byte >= 0x80) return strictUtf8.decode(bytes);
+    ascii += String.fromCharCode(byte);
+  }
+  return ascii;
+}
+
 export function text(maxBytes: number, what: string): Codec<string> {
   const bytes = byteString(maxBytes, what);
   return codecOf<string>({
     encodeStream: (writer, value) => bytes.encodeStream(writer, utf8(value)),
-    decodeStream: (reader) => strictUtf8.decode(bytes.decodeStream(reader)),
+    decodeStream: (reader) => decodeText(bytes.decodeStream(reader)),
   });
 }
 

@@ -1,7 +1,7 @@
 import { utf8 } from "./bytes.js";
 import { bytes32, type Codec, fixedBytes, struct, text, u16, u128, variants } from "./codec.js";
 import { VALIDATOR_NAME_BYTES_MAX } from "./limits.js";
-import { printable } from "./text.js";
+import { isChainText } from "./text.js";
 
 /** A validator's Ed25519 consensus key, 32 bytes. */
 export type ConsensusKey = Uint8Array;
@@ -36,5 +36,5 @@ export const stakingActionCodec: Codec<StakingAction> = variants<StakingAction>(
 });
 
 export function isValidatorName(name: string): boolean {
-  return name !== "" && utf8(name).length <= VALIDATOR_NAME_BYTES_MAX && printable(name) === name;
+  return name !== "" && utf8(name).length <= VALIDATOR_NAME_BYTES_MAX && isChainText(name);
 }

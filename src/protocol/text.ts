@@ -8,6 +8,13 @@ export function printable(text: string): string {
   );
 }
 
+/** Blocks depend on this set, through bytecode and validators' names. `printable` may grow; this may not. */
+const BARRED_ON_CHAIN = /[\p{Cc}\p{Cs}\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/u;
+
+export function isChainText(text: string): boolean {
+  return !BARRED_ON_CHAIN.test(text);
+}
+
 /** A short, printable quotation of a user's text, for an error message. */
 export function quote(text: string, maxLength = 64): string {
   return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;

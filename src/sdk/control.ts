@@ -1,6 +1,6 @@
 // Conditions: asserting them, and doing or picking things by them.
 import { utf8 } from "../protocol/bytes.js";
-import { printable } from "../protocol/text.js";
+import { isChainText } from "../protocol/text.js";
 import { SENTENCE_BYTES_MAX } from "../vm/bytecode-codec.js";
 import { type Effects, joinEffects } from "./effects.js";
 import { carry, type Merged, merge } from "./merge.js";
@@ -10,7 +10,7 @@ import { type Bool, conditionNode } from "./values.js";
 
 export function checkSentence(sentence: string, what: string): string {
   if (typeof sentence !== "string") fail(`${what} must be a string, but this is ${describe(sentence)}.`);
-  if (utf8(sentence).length > SENTENCE_BYTES_MAX || printable(sentence) !== sentence)
+  if (utf8(sentence).length > SENTENCE_BYTES_MAX || !isChainText(sentence))
     fail(`${what} must be one line of at most ${SENTENCE_BYTES_MAX} bytes.`);
   return sentence;
 }

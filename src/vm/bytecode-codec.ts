@@ -17,7 +17,7 @@ import {
 } from "../protocol/codec.js";
 import * as limits from "../protocol/limits.js";
 import { Refusal } from "../protocol/refusal.js";
-import { printable } from "../protocol/text.js";
+import { isChainText } from "../protocol/text.js";
 import {
   type AccountEffect,
   BASIC_OPS,
@@ -59,7 +59,7 @@ const name = checked(
 );
 const sentence = checked(
   text(SENTENCE_BYTES_MAX, "a message or summary"),
-  (value) => printable(value) === value,
+  isChainText,
   "a message or summary has a control character",
 );
 const operand = u16;

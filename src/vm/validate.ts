@@ -6,6 +6,9 @@ import { CAPACITY, RESOURCES, shortfall, sizeOf } from "./capacity.js";
 import { type FieldDescription, type Layout, wordCount } from "./description.js";
 import { type Operand, sourceOf } from "./operands.js";
 
+/** Of all its enums together. Names are the costliest bytes to decode, and gas prices every byte alike. */
+export const PROGRAM_VARIANTS_MAX = 1_024;
+
 export function validateProgram({ name, layouts, instructions }: ProgramCode): void {
   check(instructions.length > 0, name, "it has no instruction");
   checkDistinct(
@@ -22,6 +25,14 @@ export function validateProgram({ name, layouts, instructions }: ProgramCode): v
     layouts.map((layout) => layout.tag),
     name,
     "layouts have the tag",
+  );
+  const variants = [...layouts.map(({ fields }) => fields), ...instructions.map(({ args }) => args)]
+    .flat()
+    .reduce((count, { type }) => count + (type.kind === "enum" ? type.variants.length : 0), 0);
+  check(
+    variants <= PROGRAM_VARIANTS_MAX,
+    name,
+    `its enums have ${variants} variants in all, where the limit is ${PROGRAM_VARIANTS_MAX}`,
   );
   for (const layout of layouts) validateLayout(layout, `${name}'s layout ${layout.name}`);
   for (const instruction of instructions) validateInstruction(instruction, `${name}.${instruction.name}`);

@@ -10,7 +10,7 @@ import {
   tryParseId,
 } from "../../src/protocol/ids.js";
 import { REFUSAL_CODES } from "../../src/protocol/refusal.js";
-import { printable } from "../../src/protocol/text.js";
+import { isChainText, printable } from "../../src/protocol/text.js";
 
 const id = new Uint8Array(32).fill(200);
 const prefixed = (prefix: string, hex: string) =>
@@ -54,4 +54,22 @@ test("each refusal has a code of its own, and none is ABCI's success", () => {
 
 test("text cannot move a terminal's cursor or reverse a line", () => {
   expect(printable("a\x1b[2J\n\u009b\u202eé😀")).toBe("a\\u001b[2J\\u000a\\u009b\\u202eé😀");
+});
+
+test("the characters that consensus bars from text are exactly these, in every release", () => {
+  const ranges = [
+    [0, 0x1f],
+    [0x7f, 0x9f],
+    [0x61c, 0x61c],
+    [0x200b, 0x200b],
+    [0x200e, 0x200f],
+    [0x2028, 0x202e],
+    [0x2066, 0x2069],
+    [0xd800, 0xdfff],
+    [0xfeff, 0xfeff],
+  ];
+  const all = Array.from({ length: 0x110000 }, (_, point) => point);
+  expect(all.filter((point) => !isChainText(String.fromCodePoint(point)))).toEqual(
+    all.filter((point) => ranges.some(([first, last]) => point >= first! && point <= last!)),
+  );
 });

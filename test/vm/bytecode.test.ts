@@ -6,6 +6,7 @@ import { encodeBytecode } from "../../src/vm/bytecode-codec.js";
 import { CAPACITY, sizeClassOf } from "../../src/vm/capacity.js";
 import { accountOperand, argumentOperand, constantOperand, resultOperand } from "../../src/vm/operands.js";
 import { loadProgram } from "../../src/vm/program.js";
+import { PROGRAM_VARIANTS_MAX } from "../../src/vm/validate.js";
 import { Assembler, programOf } from "../support/bytecode.js";
 import { bank, bankCode } from "../support/crafted.js";
 
@@ -19,6 +20,22 @@ const withCode = (write: (code: Assembler) => unknown) => {
 };
 const repeat = (count: number, step: () => unknown) => Array.from({ length: count }, step);
 const u128 = { kind: "u128" } as const;
+
+const enumLayouts = (variants: number) =>
+  Array.from({ length: 5 }, (_, layout) => ({
+    name: `Layout${layout}`,
+    tag: BigInt(layout + 1),
+    fields: Array.from({ length: 8 }, (_, field) => {
+      const length = Math.max(0, Math.min(32, variants - 32 * (8 * layout + field)));
+      const names = Array.from({ length }, (_, index) => `V${index}`);
+      return { name: `field${field}`, type: length > 0 ? { kind: "enum" as const, variants: names } : u128 };
+    }),
+  }));
+
+test("a program may have as many enum variants as the limit", () => {
+  const layouts = enumLayouts(PROGRAM_VARIANTS_MAX);
+  expect(load({ layouts }).layouts).toEqual(layouts);
+});
 
 describe("validation refuses", () => {
   test.each<[string, () => unknown, string]>([
@@ -63,6 +80,11 @@ describe("validation refuses", () => {
       "one product too many",
       withCode((code) => repeat(CAPACITY.large.productSteps + 1, () => code.op("mul", 0, 0))),
       "product steps",
+    ],
+    [
+      "one enum variant too many",
+      () => load({ layouts: enumLayouts(PROGRAM_VARIANTS_MAX + 1) }),
+      "1025 variants",
     ],
     ["no instruction", () => load({ instructions: [] }), "no instruction"],
     [
