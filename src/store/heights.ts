@@ -1,10 +1,17 @@
 import { at, NssaError } from "../protocol/errors.js";
 import type { PinnedState } from "./committed.js";
+import type { Write } from "./tree-update.js";
 
 /** LMDB cannot reuse the pages that a kept height still reads, so under load the window narrows. */
 export const WINDOW_WRITES_MAX = 50_000;
 /** The newest header proves the state one block back, and a client needs a moment to ask for it. */
 const BUSY_WINDOW_HEIGHTS = 4;
+const PAGE_BYTES = 4096;
+
+/** A large value counts once more for each whole page that it fills. */
+export function countWrites(entries: readonly Write[]): number {
+  return entries.reduce((count, { value }) => count + 1 + Math.floor((value?.length ?? 0) / PAGE_BYTES), 0);
+}
 
 /** The recent heights that can be read, oldest first. */
 export class HeightWindow {

@@ -5,7 +5,7 @@ import { invariant, NssaError } from "../protocol/errors.js";
 import type { Binary } from "./binary.js";
 import type { PinnedState } from "./committed.js";
 import { Disk, KEEP_HEIGHTS_MAX } from "./disk.js";
-import { HeightWindow } from "./heights.js";
+import { countWrites, HeightWindow } from "./heights.js";
 import { lockDirectory } from "./lock.js";
 import { Overlay } from "./overlay.js";
 import { SnapshotArchive } from "./snapshot-archive.js";
@@ -117,7 +117,7 @@ class LmdbStore implements Store {
         `height ${height} cannot follow ${base.height}`,
       );
       this.#disk.commit(height, update);
-      this.#window.push(this.#disk.pin(), update.entries.length);
+      this.#window.push(this.#disk.pin(), countWrites(update.entries));
       this.#archive.takeIfDue(this.#window.latest);
     });
   }

@@ -180,6 +180,15 @@ describe("heights", () => {
     expect(() => store.at(1n)).toThrow("heights 12 to 21");
   });
 
+  test("a few large values narrow it as many small ones do", () => {
+    const store = storeFor();
+    for (let height = 0; height < 10; height++) commit(store, { tick: "x" });
+    commit(store, numbered(WINDOW_WRITES_MAX - 20));
+    expect(store.at(1n).height).toBe(1n);
+    commit(store, { large: "x".repeat(100_000) });
+    expect(() => store.at(1n)).toThrow("heights 9 to 12");
+  });
+
   test("genesis commits at height 0 and can be redone, and the first block may have any height", () => {
     const store = storeFor();
     commit(store, { stale: "x" }, 0n);
