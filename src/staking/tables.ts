@@ -125,7 +125,7 @@ class Table<T> {
       prefix = [],
       after,
       limit,
-    }: { prefix?: readonly Uint8Array[]; after?: Uint8Array; limit?: number } = {},
+    }: { prefix?: readonly Uint8Array[]; after?: Uint8Array | undefined; limit?: number } = {},
   ): (readonly [rest: Uint8Array, value: T])[] {
     const start = concatBytes(this.#tag, ...prefix);
     const range: Range = { ...prefixRange(start), limit };

@@ -9,11 +9,13 @@ import { least } from "./amounts.js";
 import { type StakingContext, stakingEvent } from "./context.js";
 import { Position, withMovement } from "./position.js";
 import { addRewards } from "./rewards.js";
-import { UNBONDING_QUEUE, UNBONDINGS_MAX } from "./tables.js";
+import { type QueuedUnbonding, UNBONDING_QUEUE, UNBONDINGS_MAX } from "./tables.js";
 import { validatorAt } from "./validators.js";
 
-/** The rest wait for the next block. */
-export const PAYOUTS_PER_BLOCK_MAX = 200;
+/** More than a block of the default gas cap can begin, so that dust builds no queue. The rest wait. */
+export const PAYOUTS_PER_BLOCK_MAX = 4_000;
+
+type QueueEntry = readonly [key: Uint8Array, unbonding: QueuedUnbonding];
 
 export function completionHeight(startHeight: bigint, { staking }: Parameters): bigint {
   return startHeight + staking.unbondingBlocks;
@@ -38,11 +40,7 @@ export function beginUnbonding(context: StakingContext, position: Position, amou
 export function finishUnbondings(context: StakingContext): ChainEvent[] {
   const { state, parameters } = context;
   const events: ChainEvent[] = [];
-  for (let paid = 0; paid < PAYOUTS_PER_BLOCK_MAX; paid++) {
-    const [first] = UNBONDING_QUEUE.scan(state, { limit: 1 });
-    if (!first) break;
-    const [key, { height, endsMs, validator, account }] = first;
-    if (context.timeMs < endsMs || context.height < completionHeight(height, parameters)) break;
+  for (const [key, { height, validator, account }] of dueUnbondings(context)) {
     UNBONDING_QUEUE.put(state, undefined, key);
 
     const position = new Position(
@@ -60,6 +58,22 @@ export function finishUnbondings(context: StakingContext): ChainEvent[] {
     events.push(...position.save(context), stakingEvent("unbonded", { account, validator, amount }));
   }
   return events;
+}
+
+/** Reads in growing pages: most blocks need look at only one entry, and each scan sorts the block's writes. */
+function dueUnbondings({ state, height, timeMs, parameters }: StakingContext): QueueEntry[] {
+  const due: QueueEntry[] = [];
+  while (due.length < PAYOUTS_PER_BLOCK_MAX) {
+    const limit = Math.min(due.length + 1, PAYOUTS_PER_BLOCK_MAX - due.length);
+    const page = UNBONDING_QUEUE.scan(state, { after: due.at(-1)?.[0], limit });
+    for (const entry of page) {
+      const [, queued] = entry;
+      if (timeMs < queued.endsMs || height < completionHeight(queued.height, parameters)) return due;
+      due.push(entry);
+    }
+    if (page.length < limit) break;
+  }
+  return due;
 }
 
 /** Pays as much of `amount` as the account has room for, and says how much that was. */

@@ -2,7 +2,9 @@ import { ed25519 } from "@noble/curves/ed25519.js";
 import { describe, expect, test } from "vitest";
 import { concatBytes, fromHex, fromLittleEndian, toLittleEndian } from "../../src/protocol/bytes.js";
 import { formatConsensusKey, proveConsensusKey } from "../../src/protocol/consensus-key.js";
+import { gasNeeded } from "../../src/protocol/gas.js";
 import { formatAccountId, formatId } from "../../src/protocol/ids.js";
+import { DEFAULT_PARAMETERS } from "../../src/protocol/parameters.js";
 import { stakingActionCodec } from "../../src/protocol/staking-action.js";
 import { UNBONDINGS_MAX } from "../../src/staking/tables.js";
 import { PAYOUTS_PER_BLOCK_MAX } from "../../src/staking/unbonding.js";
@@ -157,6 +159,21 @@ describe("unbonding", () => {
     ]);
     chain.block({ seconds: 6n });
     expect(chain.send(unstake("a", "a", 1n))).toEqual(["ok"]);
+  });
+
+  test("a block can pay as many as a block can begin", () => {
+    const message = {
+      action: unstake("a", "a", 1n).action,
+      nonces: [0n],
+      chainId: "c",
+      signers: [accountOf("a")],
+      gas: 0n,
+      fee: 0n,
+    };
+    const { gas, fees } = DEFAULT_PARAMETERS;
+    expect(fees.blockGasMax / gasNeeded(gas, { kind: "staking", message })).toBeLessThan(
+      PAYOUTS_PER_BLOCK_MAX,
+    );
   });
 
   test("pays a bounded number in one block, and the rest in the next", () => {
