@@ -10,6 +10,8 @@ const MEASURABLE_GAS = 50_000;
 /** A quicker block is mostly overhead and jitter, so it is no reason to admit less. */
 const TELLING_WORK_MS = BLOCK_WORK_MS / 4;
 const GROWTH_MAX = 1.25;
+/** An empty block proves nothing, and the load that paused for it may be back for the next. */
+const IDLE_GROWTH = 1.02;
 
 export class Pace {
   readonly #blockGasMax: number;
@@ -38,8 +40,9 @@ export class Pace {
     if (this.#proposedAt === undefined) return;
     const tookMs = this.#now() - this.#proposedAt;
     this.#proposedAt = undefined;
-    let gas = this.#gas * GROWTH_MAX;
-    if (blockGas < MEASURABLE_GAS) {
+    const isIdle = blockGas < MEASURABLE_GAS;
+    let gas = this.#gas * (isIdle ? IDLE_GROWTH : GROWTH_MAX);
+    if (isIdle) {
       // Quick to fall and slow to rise, so that one hiccup is not taken for the latency.
       const last = this.#emptyBlockMs ?? tookMs;
       this.#emptyBlockMs = Math.min(tookMs, last + (tookMs - last) / 10);

@@ -44,6 +44,15 @@ test("a hiccup in a small block does not lower it", () => {
   expect(pace.gas).toBe(CAP);
 });
 
+test("a short lull does not undo what a load has shown, and a long one does", () => {
+  const { pace, block, overload } = network();
+  const loaded = overload(50, 1_000);
+  for (let n = 0; n < 5; n++) block(0n, 50, 1_000);
+  expect(Number(pace.gas)).toBeLessThan(1.15 * loaded);
+  for (let n = 0; n < 120; n++) block(0n, 50, 1_000);
+  expect(pace.gas).toBe(CAP);
+});
+
 test("it never falls below its floor, or rises above the cap", () => {
   expect(network().overload(50, 1)).toBe(PACED_GAS_MIN);
   expect(network(100_000n).overload(50, 1)).toBe(100_000);
