@@ -27,6 +27,9 @@ export const REPLY_BYTES_MAX = 160 * 1024 * 1024;
 const CHECK_URL =
   "Check the URL, and that the node is running: `make localnet` or `nssa devnode` starts one.";
 
+/** A stopping CometBFT closes its databases while it still answers on the connections that are open. */
+const STORES_CLOSED = /leveldb: closed$/;
+
 // CometBFT drops a connection after ten idle seconds. An idle one does not keep the process alive.
 const agent = new Agent({ keepAlive: true, timeout: 5000 });
 
@@ -46,8 +49,9 @@ export function httpTransport(url: string, timeoutMs: number = REQUEST_TIMEOUT_M
       }
       const reply = parseReply(text);
       if (!reply) throw notANode(where, response);
-      if (reply.error) throw new RpcError(method, String(reply.error.data || reply.error.message));
-      return reply.result;
+      if (!reply.error) return reply.result;
+      const reason = String(reply.error.data || reply.error.message);
+      throw STORES_CLOSED.test(reason) ? stopping(where) : new RpcError(method, reason);
     },
   };
 }
@@ -127,6 +131,10 @@ function notANode(where: string, { statusCode = 0, headers }: IncomingMessage): 
   return new NssaError("not-a-node", `${where} is not a node's RPC port (HTTP status ${statusCode}).`, {
     hint: moved || "A node's RPC port usually ends in 57, as in http://127.0.0.1:26057.",
   });
+}
+
+function stopping(where: string): NssaError {
+  return new NssaError("node-unreachable", `The node at ${where} is stopping.`, { hint: CHECK_URL });
 }
 
 /** The node may answer if asked again. */

@@ -56,6 +56,14 @@ describe("a node's URL", () => {
   });
 });
 
+test("a node that has closed its databases to stop counts as unreachable, and so is asked again", async () => {
+  const error = { code: -32603, message: "Internal error", data: "leveldb: closed" };
+  const url = await serve((_, response) =>
+    response.writeHead(500).end(JSON.stringify({ jsonrpc: "2.0", error })),
+  );
+  await expect(new Client(url).block(1n)).rejects.toMatchObject({ code: "node-unreachable" });
+});
+
 test("a hash is read in either case, with or without 0x, and a short one is refused", () => {
   expect(parseHash(` 0x${"aB".repeat(32)}\n`)).toEqual(new Uint8Array(32).fill(0xab));
   expect(() => parseHash("ab".repeat(31))).toThrow(/is not a hash/);
