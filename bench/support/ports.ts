@@ -2,8 +2,9 @@ import { randomInt } from "node:crypto";
 import { createServer, type Server } from "node:net";
 import { at } from "../../src/protocol/errors.js";
 
-// Below Linux's range for outgoing connections, and clear of the localnet's default 26000-26999.
-const THOUSANDS = [10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 28, 29, 30, 31];
+// Below Linux's range for outgoing connections, clear of the localnet's default 26000-26999, and above
+// 10080, the last port that browsers and `fetch` refuse.
+const THOUSANDS = [11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 27, 28, 29, 30, 31];
 
 export function tryListen(port: number): Promise<Server | undefined> {
   return new Promise((resolve) => {

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { findProgram, spawnTied } from "../../src/network/child.js";
+import { explorerReadiness } from "../../src/network/localnet/launch.js";
 import { nssa } from "../support/cli.js";
 import { localnetSite, processesOf, type TestLocalnet } from "../support/localnet.js";
 import { tempDir } from "../support/temp.js";
@@ -14,6 +15,13 @@ const START = ["localnet", "start", "--no-explorer"];
 let net: TestLocalnet;
 beforeAll(async () => {
   net = await localnetSite();
+});
+
+test("an explorer on a port that browsers refuse is named at once, and not waited for", async () => {
+  await expect(explorerReadiness({ base_port: 10_000 })).rejects.toThrow(
+    "Browsers refuse the port of http://127.0.0.1:10080",
+  );
+  expect(await explorerReadiness({ base_port: net.basePort })).toContain("ECONNREFUSED");
 });
 
 describe("a start that fails", () => {

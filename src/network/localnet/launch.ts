@@ -83,10 +83,7 @@ export async function launch(
     }
     if (services.includes("explorer")) {
       await runtime.start(net, ["explorer"]);
-      // Docker accepts a connection before anything listens behind it, so ask for the page.
-      const serves = (): Promise<true | string> =>
-        download(explorerUrl(net), { maxBytes: PAGE_BYTES_MAX }).then(() => true as const, messageOf);
-      await until(["explorer"], serves).catch((error: unknown) => {
+      await until(["explorer"], () => explorerReadiness(net)).catch((error: unknown) => {
         assertNotInterrupted(watcher.stop);
         // The chain is of use without it.
         watcher.progress(messageOf(error));
@@ -96,6 +93,18 @@ export async function launch(
     await runtime.stop(net, services);
     throw error;
   }
+}
+
+/** Docker accepts a connection before anything listens behind it, so this asks for the page. */
+export async function explorerReadiness(net: Pick<Localnet, "base_port">): Promise<true | string> {
+  const url = explorerUrl(net);
+  const state = await download(url, { maxBytes: PAGE_BYTES_MAX }).then(() => true as const, messageOf);
+  // `fetch` bars the same few ports as browsers do, and never dials them.
+  if (state === true || !state.endsWith("bad port")) return state;
+  throw new NssaError(
+    "bad-port",
+    `Browsers refuse the port of ${url}. For an explorer, use another --base-port.`,
+  );
 }
 
 /** True once every node has caught up and then committed a block; until then, how far each one is. */

@@ -82,7 +82,7 @@ export function rpcUrl({ base_port }: Pick<Localnet, "base_port">, index: number
   return httpUrl({ host: LOOPBACK, port: portsOfNode(base_port, index).rpc });
 }
 
-export const explorerUrl = (net: Localnet): string =>
+export const explorerUrl = (net: Pick<Localnet, "base_port">): string =>
   httpUrl({ host: LOOPBACK, port: explorerPort(net.base_port) });
 
 /** The one node that was asked for, or all. */
