@@ -114,7 +114,8 @@ class LoadRun {
   #takeBatch(): string[] {
     const { uncommittedMax = Infinity, offeredPerSecond = Infinity } = this.#options;
     const due = (offeredPerSecond * this.#elapsedMs) / 1000 - this.#offered;
-    const room = Math.min(BATCH_MAX, uncommittedMax - this.#uncommitted, Math.floor(due));
+    // Sending each as it fell due would make more requests, and costlier ones, than an unpaced load does.
+    const room = due < BATCH_MAX ? 0 : Math.min(BATCH_MAX, uncommittedMax - this.#uncommitted);
     const batch: string[] = [];
     while (batch.length < room && this.#height !== undefined) {
       if (this.#pass.length === 0) this.#pass = this.#nextPass.splice(0).reverse();

@@ -7,7 +7,7 @@ import { Rpc } from "../load/rpc.js";
 import { kvstoreLanes, type Lane, loadKeys, transferLanes } from "../load/transactions.js";
 import { atLeast, atMost, type Figure, figure, type Measure, under } from "../report.js";
 import type { Sizes } from "../sizes.js";
-import { type AppName, CHAIN_ID, createNetwork, startNetwork } from "../support/network.js";
+import { type AppName, CHAIN_ID, createNetwork, levelNodes, startNetwork } from "../support/network.js";
 import type { Scope } from "../support/scope.js";
 import { median, timeMs } from "../support/timing.js";
 
@@ -34,7 +34,9 @@ interface Throughput {
 
 /** From one commit to a later one, so that no part of a block is counted or lost. */
 async function throughput(options: LoadOptions, warmUpMs: number): Promise<Throughput> {
+  await levelNodes(options.urls);
   const { blocks, offered, elapsedMs } = await runLoad(options);
+  await levelNodes(options.urls);
   const fromMs = blocks.findLast(({ seenMs }) => seenMs <= warmUpMs)?.seenMs ?? 0;
   const counted = blocks.filter(({ seenMs }) => seenMs > fromMs);
   invariant(counted.length > 0, "the network commits blocks under load");

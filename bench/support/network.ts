@@ -72,3 +72,19 @@ export async function waitForBlocks(urls: readonly string[], nodes: readonly Chi
     rpc.close();
   }
 }
+
+/** Until every node has committed all that any had, so that one node's blocks speak for the network. */
+export async function levelNodes(urls: readonly string[]): Promise<void> {
+  const nodes = urls.map((url) => new Rpc(url));
+  const heights = (): Promise<number[]> => Promise.all(nodes.map((node) => node.committedHeight()));
+  const deadline = Date.now() + START_MS_MAX;
+  try {
+    const highest = Math.max(...(await heights()));
+    while (Math.min(...(await heights())) < highest) {
+      if (Date.now() > deadline) throw new Error(`A node does not reach block ${highest}.`);
+      await setTimeout(25);
+    }
+  } finally {
+    for (const node of nodes) node.close();
+  }
+}
