@@ -147,7 +147,8 @@ test("a recovery phrase or a private id that is pasted into the search never lea
     await search(page, text);
     await heading(page, "This account is private.");
   }
-  expect(asked).toEqual([]);
+  // The browser fetches the icon whenever it likes.
+  expect(asked.filter((url) => !url.endsWith("/assets/icon.svg"))).toEqual([]);
 });
 
 test("every page fits a phone, long names and all", async () => {

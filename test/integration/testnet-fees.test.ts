@@ -10,6 +10,8 @@ import { rpc } from "../support/cometbft.js";
 import { startLocalnet, type TestLocalnet } from "../support/localnet.js";
 import { waitFor } from "../support/wait.js";
 
+const PREVOTE_STEP = 4;
+
 let net: TestLocalnet;
 let client: Client;
 
@@ -87,6 +89,11 @@ test("a higher fee goes first into a full block, though it came last", async () 
   await net.stop();
   editCometbftConfig(openHome(net.home(0)), { mempool: { broadcast: false } });
   await net.startNode(0);
+  // It may propose once, alone, and can get no further than its prevote.
+  await waitFor("node 0 to prevote", async () => {
+    const { round_state } = await rpc(net.url(), "consensus_state");
+    return Number(round_state["height/round/step"].split("/")[2]) >= PREVOTE_STEP;
+  });
   for (const { bytes } of txs)
     expect(
       (await rpc(net.url(), "broadcast_tx_sync", { tx: Buffer.from(bytes).toString("base64") })).code,

@@ -192,6 +192,7 @@ test("two nodes with one key are slashed and removed for good, while blocks go o
   });
   expect(await powerAt(height + 2, address)).toBeUndefined();
   expect(await validator(3)).toMatchObject({ stake: "1140000", self_stake: "950000" });
+  await net.waitForHeight(height + 1, 3);
   await expect(asOperator(3, ["staking", "unjail"])).rejects.toThrow("validator-tombstoned");
 
   await expectOneAppHash([0, 1, 2, 3]);

@@ -103,9 +103,9 @@ describe("in public", () => {
     await net.nssaJson(["program", "new", "counter"]);
     const id = await deploy("counter");
     await wallet("account new public --label tally");
-    const { hash } = await commit("call counter add --account tally --arg by=5");
+    const { hash, height } = await commit("call counter add --account tally --arg by=5");
     expect(await get("tally")).toMatchObject({ program_owner: id, data: { total: "5" } });
-    await net.waitForBlocks(1, turn % 4);
+    await net.waitForHeight(Number(height) + 1, turn % 4);
     expect(await wallet(`chain-info transaction --hash ${hash}`)).toMatchObject({
       call: { instruction: "add" },
     });

@@ -36,7 +36,7 @@ async function joinAndFollow(...args: string[]) {
   const url = `http://127.0.0.1:${basePort + 657}`;
   await waitForHeight(url, (await net.height()) + 1);
   const height = await net.height();
-  await waitForHeight(url, height + 1);
+  await Promise.all([waitForHeight(url, height + 1), net.waitForHeight(height + 1)]);
   expect((await headerAt(url, height + 1)).app_hash).toBe((await headerAt(net.url(), height + 1)).app_hash);
   return { joined, node, url, place };
 }

@@ -105,10 +105,10 @@ describe("start", () => {
 
     // Not even a paused CometBFT is left when its supervisor and its app are killed together.
     process.kill(runningAs(home, "cometbft")!.pid, "SIGSTOP");
-    for (const role of ["supervisor", "app"] as const) {
-      const { pid } = runningAs(home, role) ?? {};
-      if (pid) process.kill(pid, "SIGKILL");
-    }
+    const [supervisor, app] = [runningAs(home, "supervisor")!.pid, runningAs(home, "app")!.pid];
+    // Paused, neither can act on the other's death.
+    for (const signal of ["SIGSTOP", "SIGKILL"])
+      for (const pid of [app, supervisor]) process.kill(pid, signal);
     await waitFor("every process to end", () => processesOf(home).length === 0);
   });
 
