@@ -7,7 +7,7 @@ import { NssaError } from "../protocol/errors.js";
 import type { AccountId, Visibility } from "../protocol/ids.js";
 import type { PdaDerivation } from "../protocol/private-account.js";
 import { decodeData } from "../vm/values.js";
-import { addUp, type Holding, type TokenAsset, totalOf } from "./assets.js";
+import { addUp, assetKey, type Holding, type TokenAsset, totalOf } from "./assets.js";
 import type { Chain } from "./chain.js";
 import { type HeldNote, withName } from "./chain-data.js";
 import { labelOf } from "./keyring.js";
@@ -35,6 +35,7 @@ export interface AccountView {
   readonly label: string | undefined;
   /** In native tokens. For a private label, the sum of the accounts that it can spend. */
   readonly balance: bigint;
+  /** By name, and those with none last. */
   readonly tokens: readonly TokenBalance[];
   /** The account itself. For a private label, its main account or, until that is used, its latest. */
   readonly shown: DescribedAccount;
@@ -130,10 +131,14 @@ export function tokenName({ data, assets }: Chain, token: AccountId): string | u
   return name?.slice(0, TOKEN_NAME_LENGTH_MAX);
 }
 
+/** In a fixed order: that of the holdings follows outputs, which a private transaction shuffles. */
 function withNames(chain: Chain, holdings: readonly Holding[]): TokenBalance[] {
-  return addUp(holdings).flatMap(({ asset, amount }) =>
+  const balances = addUp(holdings).flatMap(({ asset, amount }) =>
     asset.kind === "native" ? [] : { asset, amount, name: tokenName(chain, asset.token) },
   );
+  const rank = ({ name, asset }: TokenBalance): string =>
+    `${name === undefined ? "1" : `0${name}`}\0${assetKey(asset)}`;
+  return balances.sort((a, b) => (rank(a) < rank(b) ? -1 : 1));
 }
 
 async function describeNote(

@@ -136,7 +136,8 @@ describe("tokens under a private label", () => {
     const payment = { from: "alice-private", to: "jade-supply", amount: 2n };
     await expect(wallet.submit(sendToken(payment))).rejects.toMatchObject({ code: "ambiguous-token" });
     await commit(wallet, sendToken({ ...payment, token: "jade" }));
-    expect(await tokensOf(wallet, "alice-private")).toEqual([120n, 5n]);
+    // By name, though Ruby came first.
+    expect(await tokensOf(wallet, "alice-private")).toEqual([5n, 120n]);
   });
 
   test("a holding that the payer's own program wrote is not counted as the token", async () => {
