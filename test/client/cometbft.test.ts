@@ -15,24 +15,16 @@ import { encodeQuery } from "../../src/protocol/queries.js";
 import { REFUSAL_CODES } from "../../src/protocol/refusal.js";
 import { transactionHash } from "../../src/protocol/transaction-codec.js";
 import { waitFor } from "../support/wait.js";
-import { clientThrough, startRealNode, transfer } from "./support.js";
-
-type RealNode = Awaited<ReturnType<typeof startRealNode>>;
-
-async function signedTransfer({ client, accounts }: RealNode, amount: bigint) {
-  return (await client.draftCall(transfer(accounts.alice, signerId(accounts.bob), amount))).sign();
-}
-
-const bobsBalance = async ({ client, accounts }: RealNode) =>
-  (await client.account(signerId(accounts.bob))).balance;
-
-/** Makes the next block hold exactly these, and later ones nothing. */
-function proposeOnce({ control }: RealNode, ...txs: Uint8Array[]) {
-  control.propose = () => txs.splice(0);
-}
-
-const inMempool = ({ client }: RealNode) =>
-  waitFor("the mempool", async () => (await client.rpc.mempoolSize()) > 0);
+import {
+  bobsBalance,
+  clientThrough,
+  inMempool,
+  proposeOnce,
+  type RealNode,
+  signedTransfer,
+  startRealNode,
+  transfer,
+} from "./support.js";
 
 describe.each(["0.38", "0.37"] as const)("on CometBFT %s", (line) => {
   let real: RealNode;

@@ -20,6 +20,7 @@ import { assert, instruction, layout, program, u128 } from "../../src/sdk/index.
 import { openTemporaryStore } from "../../src/store/index.js";
 import { startCometbft, type TestedLine } from "../support/cometbft.js";
 import { type keysOf, treeOf } from "../support/private.js";
+import { waitFor } from "../support/wait.js";
 
 export const transfer = (from: CallAccount, to: CallAccount, amount: bigint) => ({
   program: "authenticated_transfer",
@@ -139,3 +140,20 @@ export async function notesOf(client: Client, { address, nsk, vsk }: Keys) {
     return [{ visibility: "private", address, kind: note.kind, nsk, committed } as const];
   });
 }
+
+export type RealNode = Awaited<ReturnType<typeof startRealNode>>;
+
+export async function signedTransfer({ client, accounts }: RealNode, amount: bigint) {
+  return (await client.draftCall(transfer(accounts.alice, signerId(accounts.bob), amount))).sign();
+}
+
+export const bobsBalance = async ({ client, accounts }: RealNode) =>
+  (await client.account(signerId(accounts.bob))).balance;
+
+/** Makes the next block hold exactly these, and later ones nothing. */
+export function proposeOnce({ control }: RealNode, ...txs: Uint8Array[]) {
+  control.propose = () => txs.splice(0);
+}
+
+export const inMempool = ({ client }: RealNode) =>
+  waitFor("the mempool", async () => (await client.rpc.mempoolSize()) > 0);

@@ -16,7 +16,8 @@ import { freePort } from "./ports.js";
 import { tempDir } from "./temp.js";
 import { waitFor } from "./wait.js";
 
-export type TestedLine = "0.37" | "0.38";
+/** For 0.39, as which 0.40 also reports itself, a test must name a binary in COMETBFT. */
+export type TestedLine = "0.37" | "0.38" | "0.39";
 
 /** A real binary of that line: the one that COMETBFT names if it fits, else the cache's. */
 export async function cometbftPath(line: TestedLine = "0.38") {

@@ -118,7 +118,7 @@ async function install(line: CometbftLine, version: string, path: string, progre
   });
 }
 
-async function goInstall(version: string, folder: string, progress: Progress): Promise<void> {
+export async function goInstall(version: string, folder: string, progress: Progress): Promise<void> {
   const go = findProgram("go");
   if (!go) throw new Error("Go is not on PATH");
   progress(`Building CometBFT ${version} with Go (once on this machine, about a minute)`);
