@@ -66,6 +66,11 @@ export class Admission {
     return isCostly(candidate) && this.#wasteLeft() <= 0 ? FLOODED : undefined;
   }
 
+  /** Whether a plain transaction will find the mempool full, if those being verified all get in. */
+  isSurplus(candidate: Candidate): boolean {
+    return !isCostly(candidate) && this.#pendingGas + this.#plainGasUnderWay >= this.#blockGas;
+  }
+
   /** Past a block's worth, only a price above the mempool's average gets in. */
   fullness({ gas, fee }: Envelope): Refusal | undefined {
     if (this.#pendingGas < this.#blockGas) return undefined;

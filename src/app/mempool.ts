@@ -9,6 +9,9 @@ import type { Awaitable, CheckKind, CheckResult } from "./application.js";
 import type { Candidate, Candidates, Verdict } from "./candidates.js";
 import { refusalResult } from "./results.js";
 
+/** Enough that a flood of bad signatures is still verified in batches. */
+const SURPLUS_BATCH = 128;
+
 export class Mempool {
   readonly admission: Admission;
   readonly #candidates: Candidates;
@@ -18,6 +21,8 @@ export class Mempool {
   #admitted: Candidate[] = [];
   /** Admitted before the last commit and not in its block. CometBFT is about to recheck them. */
   #awaitingRecheck: Candidate[] = [];
+  /** Under way, oldest first, and not to be verified unless their turn finds room for them. */
+  readonly #surplus: Candidate[] = [];
   #lastTurn: Promise<unknown> | undefined;
 
   constructor(candidates: Candidates, openLedger: () => Ledger) {
@@ -42,11 +47,12 @@ export class Mempool {
     const { verdict } = candidate;
     if (verdict && !(verdict instanceof Promise) && underWay === 0)
       return this.#admit(candidate, verdict, kind);
-    if (!verdict) {
-      const refusal = this.#ledger.screen(candidate.tx, BigInt(underWay));
-      if (!refusal) this.#candidates.verify(candidate);
-      // Otherwise one of those under way may yet fund it, so it gets a second look in its turn.
-      else if (underWay === 0) return refusalResult(refusal);
+    if (!verdict && kind === "new" && underWay > 0 && this.admission.isSurplus(candidate)) {
+      this.#surplus.push(candidate);
+    } else if (!verdict) {
+      const refusal = this.#startVerifying(candidate);
+      // One of those under way may yet fund it, in which case it gets a second look in its turn.
+      if (refusal && underWay === 0) return refusalResult(refusal);
     }
     const turn = this.#takeTurn(candidate, kind, this.#lastTurn);
     this.#lastTurn = turn;
@@ -70,6 +76,21 @@ export class Mempool {
     this.admission.blockCommitted(blockGas);
   }
 
+  /** Unless a first look at the state refuses it. */
+  #startVerifying(candidate: Candidate): Refusal | undefined {
+    const refusal = this.#ledger.screen(candidate.tx, BigInt(this.admission.underWay));
+    if (!refusal) this.#candidates.verify(candidate);
+    return refusal;
+  }
+
+  /** In the turn of the oldest surplus transaction: turns it away, or starts on it and the next few. */
+  #settleSurplus({ tx }: Candidate): Refusal | undefined {
+    const full = this.admission.fullness(tx.message);
+    if (full) this.#surplus.shift();
+    else for (const next of this.#surplus.splice(0, SURPLUS_BATCH)) this.#startVerifying(next);
+    return full;
+  }
+
   /** Verification runs side by side, but transactions reach the state in the order that they came. */
   async #takeTurn(
     candidate: Candidate,
@@ -79,6 +100,8 @@ export class Mempool {
     this.admission.start(candidate);
     try {
       await previous;
+      const full = this.#surplus[0] === candidate && this.#settleSurplus(candidate);
+      if (full) return refusalResult(full);
       const refusal = candidate.verdict ? undefined : this.#ledger.screen(candidate.tx);
       if (refusal) return refusalResult(refusal);
       // Its cost is in running it, which is still to come, and those before it may have used up the allowance.

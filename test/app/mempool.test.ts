@@ -155,6 +155,19 @@ describe("overload", () => {
     expect(await chain.submit(txs[2]!)).toEqual(["ok"]);
   });
 
+  test("of a burst, no more is verified than can get in", async () => {
+    const chain = await startChain({ ...blockOf(2n), threads: true });
+    const txs = Array.from({ length: 300 }, (_, n) =>
+      chain.transfer(alice, bob, 1n, { nonces: [BigInt(n)] }),
+    );
+    expect(await chain.submit(...txs)).toEqual(txs.map((_, n) => (n < 2 ? "ok" : "busy")));
+    expect(chain.app.stats()).toMatchObject({ verifiedTxs: 2, checksUnderWay: 0 });
+
+    await chain.mine();
+    const dear = chain.transfer(carol, bob, 1n, { fee: 5n });
+    expect(await chain.submit(...txs.slice(2, 5), dear)).toEqual(["ok", "ok", "busy", "ok"]);
+  });
+
   test("bad signatures take no room from honest transfers, and none in the cache", async () => {
     const chain = await startChain({ ...blockOf(2n), threads: true });
     const bad = spoiled(chain.transfer(alice, bob, 1n));
