@@ -227,7 +227,6 @@ export class Wallet {
     const key = parseViewingKey(text);
     const keys = {
       visibility: "private",
-
       ...key,
       vpk: viewingPublicKey(key.vsk),
     } as const;

@@ -3,32 +3,20 @@ import { afterAll } from "vitest";
 import { serveAbci, type Transport } from "../../src/abci/index.js";
 import { createApp, createVerifier } from "../../src/app/index.js";
 import { generateGenesis, loadGenesisConfig } from "../../src/genesis/index.js";
-import { authenticatedTransfer } from "../../src/programs/index.js";
 import { formatAccountId } from "../../src/protocol/ids.js";
 import { encodeQuery } from "../../src/protocol/queries.js";
 import { openStore } from "../../src/store/index.js";
-import { encodeInstruction } from "../../src/vm/values.js";
-import { alice, bob, CALL_GAS, CHAIN_ID, FUNDS, operator, signed } from "../support/chain.js";
-import { startCometbft, type TestedLine } from "../support/cometbft.js";
+import { alice, bob, CHAIN_ID, FUNDS, operator, signed, transferMessage } from "../support/chain.js";
+import { base64, startCometbft, type TestedLine } from "../support/cometbft.js";
 import { tempDir } from "../support/temp.js";
 import { waitFor } from "../support/wait.js";
 
-export const base64 = (bytes: Uint8Array) => Buffer.from(bytes).toString("base64");
 export const unbase64 = (text: string | null) => Buffer.from(text ?? "", "base64");
 export const upperHex = (bytes: Uint8Array) => Buffer.from(bytes).toString("hex").toUpperCase();
 
 /** From alice to bob. */
 export function transfer(amount: bigint, nonce: bigint) {
-  const message = {
-    programId: authenticatedTransfer.id,
-    accountIds: [alice.id, bob.id],
-    instruction: encodeInstruction(authenticatedTransfer, "Transfer", { amount }),
-    chainId: CHAIN_ID,
-    signers: [alice.id],
-    nonces: [nonce],
-    gas: CALL_GAS,
-    fee: 0n,
-  };
+  const message = transferMessage(alice, bob, amount, nonce);
   return signed({ kind: "public", message }, [alice]);
 }
 

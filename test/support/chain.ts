@@ -268,6 +268,20 @@ export class MockChain {
   }
 }
 
+/** For a real node, where the test keeps count of the nonce. */
+export function transferMessage(from: KeyPair, to: KeyPair, amount: bigint, nonce: bigint) {
+  return {
+    programId: authenticatedTransfer.id,
+    accountIds: [from.id, to.id],
+    instruction: encodeInstruction(authenticatedTransfer, "Transfer", { amount }),
+    chainId: CHAIN_ID,
+    signers: [from.id],
+    nonces: [nonce],
+    gas: CALL_GAS,
+    fee: 0n,
+  };
+}
+
 export function signed(tx: SignableTransaction, keys: KeyPair[]) {
   return encodeTransaction(signTransaction(tx, keys));
 }

@@ -25,6 +25,9 @@ export async function cometbftPath(line: TestedLine = "0.38") {
   return (named || (await cachedCometbft(line))).path;
 }
 
+/** As the RPC takes bytes. */
+export const base64 = (bytes: Uint8Array) => Buffer.from(bytes).toString("base64");
+
 /** One JSON-RPC call, as CometBFT answers it. */
 export async function rpc(url: string, method: string, params: object = {}, timeoutMs = 60_000) {
   const response = await fetch(url, {

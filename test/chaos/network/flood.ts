@@ -1,11 +1,10 @@
 // Invalid transactions, each with new bytes, sent to the test's own nodes as fast as they answer.
+import { BATCH_MAX } from "../../../bench/load/rpc.js";
 import { refusalCodeOf } from "../../../src/protocol/refusal.js";
 import type { Transaction } from "../../../src/protocol/transaction.js";
 import { encodeTransaction } from "../../../src/protocol/transaction-codec.js";
-import { base64 } from "./load.js";
+import { base64 } from "../../support/cometbft.js";
 
-/** CometBFT's limit on a batch of requests. */
-const BATCH = 10;
 const FLOOD_MS_MAX = 180_000;
 /** For each node. The first kind is answered before the app has seen it, so it alone can build a backlog. */
 const CONNECTIONS = ["broadcast_tx_async", "broadcast_tx_sync", "broadcast_tx_sync"];
@@ -19,7 +18,7 @@ export async function flood(urls: string[], make: () => Transaction, meanwhile: 
 
   async function pour(url: string, method: string) {
     while (!isOver()) {
-      const requests = Array.from({ length: BATCH }, () => ({
+      const requests = Array.from({ length: BATCH_MAX }, () => ({
         jsonrpc: "2.0",
         id: sent++,
         method,

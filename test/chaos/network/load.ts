@@ -1,6 +1,5 @@
 // Honest senders, who note down all that the nodes tell them.
 import { setTimeout } from "node:timers/promises";
-import { authenticatedTransfer } from "../../../src/programs/index.js";
 import { sha256, toHex } from "../../../src/protocol/bytes.js";
 import { gasNeeded } from "../../../src/protocol/gas.js";
 import { formatAccountId } from "../../../src/protocol/ids.js";
@@ -13,9 +12,8 @@ import {
 } from "../../../src/protocol/queries.js";
 import { type KeyPair, signTransaction } from "../../../src/protocol/signature.js";
 import { encodeTransaction } from "../../../src/protocol/transaction-codec.js";
-import { encodeInstruction } from "../../../src/vm/values.js";
-import { CHAIN_ID, testKey } from "../../support/chain.js";
-import { rpc } from "../../support/cometbft.js";
+import { testKey, transferMessage } from "../../support/chain.js";
+import { base64, rpc } from "../../support/cometbft.js";
 import type { Seeded } from "../../support/seeded.js";
 
 export const SENDERS = Array.from({ length: 12 }, (_, index) => testKey(`sender ${index}`));
@@ -25,19 +23,8 @@ const POLL_MS = 300;
 const RESEND_MS = 4_000;
 const ANSWER_MS = 2_000;
 
-export const base64 = (bytes: Uint8Array) => Buffer.from(bytes).toString("base64");
-
 export function transferOf(from: KeyPair, nonce: bigint, amount = 1n) {
-  const message = {
-    programId: authenticatedTransfer.id,
-    accountIds: [from.id, PAYEE.id],
-    instruction: encodeInstruction(authenticatedTransfer, "Transfer", { amount }),
-    chainId: CHAIN_ID,
-    signers: [from.id],
-    nonces: [nonce],
-    gas: 0n,
-    fee: 0n,
-  };
+  const message = transferMessage(from, PAYEE, amount, nonce);
   const gas = gasNeeded(DEFAULT_PARAMETERS.gas, { kind: "public", message }) + 100n;
   return signTransaction({ kind: "public", message: { ...message, gas } }, [from]);
 }
