@@ -96,7 +96,7 @@ function create(): Command {
       const choices = { ...flags, basePort: requestedBasePort(flags.basePort) };
       const net = await ensureLocalnet(localnetDir(flags.dir), choices, terminalProgress());
       if (flags.json) printJson(await localnetStatus(net));
-      else console.log(`The localnet in ${printable(shortPath(net.dir))} is ready to start.`);
+      else console.log(`The localnet in ${shortPath(net.dir)} is ready to start.`);
     },
   );
 }
@@ -153,7 +153,7 @@ function reset(): Command {
     .addOption(ignoredBasePort())
     .action(async (flags: Flags) => {
       const dir = localnetDir(flags.dir);
-      const shown = printable(shortPath(dir));
+      const shown = shortPath(dir);
       const deleted = await resetLocalnet(dir, terminalProgress());
       if (flags.json) printJson({ dir, deleted });
       else if (deleted) console.log(`Deleted the localnet in ${shown}. The next start makes a new chain.`);

@@ -2,7 +2,6 @@ import { resolve } from "node:path";
 import { Command, Option } from "commander";
 import { isHome, openHome } from "../../network/home/home.js";
 import { type ResetScope, resetHome } from "../../network/home/reset.js";
-import { printable } from "../../protocol/text.js";
 import { homeOption, jsonOption } from "../network/options.js";
 import { shortPath } from "../network/paths.js";
 import { printJson } from "../output.js";
@@ -35,7 +34,7 @@ export function command(): Command {
       const scope = appOnly ? "app" : keepSignerState ? "chain" : "all";
       const exists = isHome(home);
       if (exists) resetHome(openHome(home), scope, { force });
-      const shown = printable(shortPath(resolve(home)));
+      const shown = shortPath(resolve(home));
       if (json) printJson({ home: resolve(home), wiped: exists ? scope : null });
       else
         console.log(

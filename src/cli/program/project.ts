@@ -1,15 +1,12 @@
 import { formatId } from "../../protocol/ids.js";
-import { plural, printable } from "../../protocol/text.js";
+import { plural } from "../../protocol/text.js";
 import { buildPrograms } from "../../testing/project/programs.js";
 import { runTests } from "../../testing/project/run-tests.js";
 import { scaffoldProject } from "../../testing/project/scaffold.js";
+import { shellWord } from "../network/paths.js";
 import { printJson } from "../output.js";
 
 type Json = { readonly json?: boolean };
-
-/** So that a suggested command can be pasted as it is. */
-const shellWord = (text: string): string =>
-  printable(/^[\w./@:+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 
 export function newProject(folder: string, options: Json & { readonly name?: string }): void {
   const { name, files } = scaffoldProject(folder, options.name);

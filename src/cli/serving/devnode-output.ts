@@ -47,7 +47,7 @@ export function printStarted(
   printTable(accounts.map(({ label, account_id }) => [`  ${label}`, account_id]));
   console.log(`
 In another terminal:
-  export NSSA_WALLET_HOME_DIR=${shellWord(printable(node.walletHome))}
+  export NSSA_WALLET_HOME_DIR=${shellWord(node.walletHome)}
   ${nssaCommand()} wallet auth-transfer send --from alice --to bob --amount 100
 `);
 }

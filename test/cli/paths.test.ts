@@ -1,0 +1,19 @@
+import { execFileSync } from "node:child_process";
+import { resolve } from "node:path";
+import { expect, it } from "vitest";
+import { pathFlag, shellWord, shortPath } from "../../src/cli/network/paths.js";
+
+it.each(["home", "my home", "it's", "$(echo no)", "a;b", "*", "~", ""])(
+  "a shell reads %j back as one word",
+  (text) => {
+    const read = execFileSync("sh", ["-c", `printf '<%s>' ${shellWord(text)}`], { encoding: "utf8" });
+    expect(read).toBe(`<${text}>`);
+  },
+);
+
+it("shows a path's control characters instead of sending them to the terminal", () => {
+  const name = "a\u001b[2Jb";
+  expect(shortPath(resolve(name))).toBe("a\\u001b[2Jb");
+  expect(shellWord(name)).toBe("'a\\u001b[2Jb'");
+  expect(pathFlag("--home", resolve(name), "home")).toBe(" --home 'a\\u001b[2Jb'");
+});
