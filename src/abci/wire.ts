@@ -1,4 +1,5 @@
 import protobuf from "protobufjs";
+import { plain } from "../protocol/bytes.js";
 import { packagePath } from "../system/paths.js";
 
 export const PACKAGE = "tendermint.abci";
@@ -120,7 +121,5 @@ export function fromInt64(value: Int64): bigint {
 }
 
 export function fromBytes(value: Bytes | undefined): Uint8Array {
-  return value instanceof Uint8Array
-    ? new Uint8Array(value.buffer, value.byteOffset, value.length)
-    : new Uint8Array(0);
+  return value instanceof Uint8Array ? plain(value) : new Uint8Array(0);
 }

@@ -8,7 +8,7 @@ import { Refusal } from "../protocol/refusal.js";
 import { printable } from "../protocol/text.js";
 import type { Envelope, UnsignedTransaction } from "../protocol/transaction.js";
 import { encodeTransaction } from "../protocol/transaction-codec.js";
-import { pacer } from "./pause.js";
+import { pacer } from "../system/pause.js";
 import type { Programs } from "./programs.js";
 import type { ChainFacts, Query } from "./queries.js";
 import type { Rpc } from "./rpc.js";

@@ -1,6 +1,6 @@
 import { toHex } from "../protocol/bytes.js";
 import { at, NssaError } from "../protocol/errors.js";
-import { pacer } from "./pause.js";
+import { pacer } from "../system/pause.js";
 import { type QueryOptions, rawQuery } from "./queries.js";
 import type { Rpc } from "./rpc.js";
 

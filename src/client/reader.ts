@@ -5,6 +5,7 @@ import { type AccountId, formatId, type ProgramId, parseId, tryParseId } from ".
 import { accountFromJson } from "../protocol/queries.js";
 import { accountFromStore, accountKey } from "../protocol/state-keys.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
+import { pacer, pause } from "../system/pause.js";
 import {
   type AccountDescription,
   type DecodedBlock,
@@ -12,7 +13,6 @@ import {
   decodeIncluded,
   describeAccount,
 } from "./decode.js";
-import { pacer, pause } from "./pause.js";
 import { type ChainProgram, type ProgramReference, Programs } from "./programs.js";
 import { appHashAt, type ProofOptions, type Proven, provenValue } from "./proven.js";
 import { type ChainFacts, chainFacts, type Query, type QueryOptions, queryOver } from "./queries.js";

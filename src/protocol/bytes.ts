@@ -4,7 +4,11 @@ import { WORD_BYTES } from "./limits.js";
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
-const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
+/** A plain Uint8Array over the same memory: a Buffer's `slice` does not copy, which surprises callers. */
+export function plain(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export function concatBytes(...parts: readonly Uint8Array[]): Uint8Array {

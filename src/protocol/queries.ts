@@ -188,7 +188,6 @@ export type QueryResponseOf<Name extends QueryName> = Queries[Name]["response"];
  * bytes (none if it is absent) and an ICS-23 proof. state-keys.ts has the keys and the values' codecs.
  */
 export const PROVABLE_QUERIES = ["account", "program", "commitment-root", "nullifier", "store"] as const;
-export type ProvableQueryName = (typeof PROVABLE_QUERIES)[number];
 
 export function encodeQuery<Name extends QueryName>(
   name: Name,

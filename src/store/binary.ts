@@ -14,11 +14,6 @@ export function fromBinary(binary: Binary): Buffer {
   return Buffer.from(binary, "latin1");
 }
 
-/** A plain Uint8Array over the same memory: a Buffer's `slice` does not copy, which surprises callers. */
-export function plain(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 /** A digest as a string costs half of what a Buffer does. */
 export function sha256(bytes: Uint8Array): Binary {
   return hash("sha256", bytes, "binary");

@@ -1,6 +1,6 @@
 import type { Database, Transaction } from "lmdb";
+import { plain } from "../protocol/bytes.js";
 import { NssaError } from "../protocol/errors.js";
-import { plain } from "./binary.js";
 import { PROOF_TYPE } from "./ics23.js";
 import { EMPTY_NODE, type LoadRecord, nodeHash, ROOT_RECORD } from "./nodes.js";
 import { proveKey } from "./tree-proof.js";
@@ -26,7 +26,7 @@ export function borrow(
   options?: { transaction: Transaction },
 ): Uint8Array | undefined {
   const lent: Uint8Array | undefined = Reflect.apply(table.getBinaryFast, table, [key, options]);
-  return lent && new Uint8Array(lent.buffer, lent.byteOffset, lent.length);
+  return lent && plain(lent);
 }
 
 /** A height, held open by an LMDB read transaction: later commits cost nothing extra to keep it. */

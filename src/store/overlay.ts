@@ -1,5 +1,6 @@
+import { plain } from "../protocol/bytes.js";
 import { at, invariant } from "../protocol/errors.js";
-import { type Binary, fromBinary, plain, toBinary } from "./binary.js";
+import { type Binary, fromBinary, toBinary } from "./binary.js";
 import type { Delta, Entry, Range, StateReader, StateView } from "./view.js";
 import { EMPTY_STATE, KEY_BYTES_MAX, VALUE_BYTES_MAX } from "./view.js";
 

@@ -46,7 +46,6 @@ export function link(path: string, ...content: Child[]): HTMLElement {
 
 export const blockLink = (height: string): HTMLElement => link(pathOf("block", height), amount(height));
 export const accountLink = (id: string): HTMLElement => link(pathOf("account", id), code(id));
-export const shortAccountLink = (id: string): HTMLElement => link(pathOf("account", id), code(shorten(id)));
 
 /** Anyone can deploy a program under any name, so only genesis's are marked as built in. */
 export function programLink({ program_id, name, is_built_in }: ProgramNameJson): Child {

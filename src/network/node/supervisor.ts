@@ -1,5 +1,5 @@
-import { setTimeout } from "node:timers/promises";
 import { messageOf, NssaError } from "../../protocol/errors.js";
+import { pause } from "../../system/pause.js";
 import type { Progress } from "../../system/progress.js";
 import type { Child } from "../child.js";
 import type { Cometbft } from "../cometbft/binary.js";
@@ -124,8 +124,4 @@ async function staysUp(rpc: Address, ended: AbortSignal): Promise<boolean> {
     if (await acceptsConnections(rpc)) looks++;
   }
   return !ended.aborted;
-}
-
-function pause(ms: number, signal: AbortSignal): Promise<void> {
-  return setTimeout(ms, undefined, { signal }).catch(() => {});
 }

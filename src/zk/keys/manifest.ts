@@ -48,7 +48,6 @@ export const keyManifestSchema = z.strictObject({
 
 export type VerifyingKey = z.infer<typeof verifyingKeySchema>;
 export type FileDigest = z.infer<typeof fileDigestSchema>;
-export type CircuitKeys = z.infer<typeof circuitKeysSchema>;
 export type KeyManifest = z.infer<typeof keyManifestSchema>;
 
 export function parseKeyManifest(json: unknown): KeyManifest {
