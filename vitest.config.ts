@@ -11,7 +11,8 @@ export default defineConfig({
     ],
   },
   test: {
-    env: { RUNTIME: "process" },
+    // fetch refuses file URLs, so a failed Go build fails the test instead of downloading a release.
+    env: { RUNTIME: "process", NSSA_COMETBFT_MIRROR: "file:///tests-download-no-release" },
     // Timeouts only catch hangs: a first run also builds CometBFT and makes the proving keys.
     testTimeout: 600_000,
     hookTimeout: 900_000,

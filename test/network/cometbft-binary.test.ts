@@ -14,6 +14,7 @@ import { tempDir } from "../support/temp.js";
 
 const VERSION = "0.38.27";
 const ARCHIVE = releaseArchiveName(VERSION);
+const suiteMirror = process.env.NSSA_COMETBFT_MIRROR;
 const tools = ["tar", "gzip", "cp"].map((name) => [name, findProgram(name)!] as const);
 
 function script(folder: string, name: string, body: string) {
@@ -152,6 +153,12 @@ test("when no way works, the message gives each one's reason and how to get a bi
     message: expect.stringMatching(/Go is not on PATH\n.*HTTP status 404/),
     hint: expect.stringContaining("set COMETBFT"),
   });
+});
+
+test("other tests cannot download a release when Go fails", async () => {
+  expect(suiteMirror).toMatch(/^file:/);
+  vi.stubEnv("NSSA_COMETBFT_MIRROR", suiteMirror);
+  await expect(findCometbft()).rejects.toThrow(`download: ${suiteMirror}/`);
 });
 
 test("the image builds the version that is pinned here", () => {
