@@ -1,5 +1,5 @@
 import reference from "poseidon-lite";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { poseidon } from "../../src/protocol/poseidon.js";
 import { packagePath } from "../../src/system/paths.js";
 import { SCALAR_MODULUS as R } from "../../src/wasm/bn254.js";
@@ -26,28 +26,21 @@ test.each(ARITIES)("Poseidon of %i inputs agrees with poseidon-lite", (arity) =>
   }
 });
 
-test.each([
+describe.each([
   ["our circuits' template", packagePath("circuits", "lib", "poseidon.circom")],
   ["circomlib's template", "circomlib/circuits/poseidon.circom"],
-])("Poseidon in JS and in %s give the same vectors for each arity", async (_, library) => {
-  const code = `include "${library}";
-    template EveryArity() {
-      signal input in[16];
-      signal output out[16];
-      component hashes[16];
-      for (var n = 1; n <= 16; n++) {
-        hashes[n - 1] = Poseidon(n);
-        for (var i = 0; i < n; i++) hashes[n - 1].inputs[i] <== in[i];
-        out[n - 1] <== hashes[n - 1].out;
-      }
+])("Poseidon in JS and in %s", (_, library) => {
+  // One arity to a circuit: all 16 of circomlib's take circom2 past 2 GiB, where it fails at random.
+  test.each(ARITIES)("give the same vectors for %i inputs", async (arity) => {
+    const code = `include "${library}";\ncomponent main = Poseidon(${arity});`;
+    const circuit = await loadCircuit(circuitFile(code), { simplify: false });
+    for (const vector of VECTORS) {
+      const inputs = vector.slice(0, arity);
+      const witness = circuit.witness({ inputs });
+      expect(circuit.publicInputs(witness)).toEqual([poseidon(inputs)]);
+      expect(circuit.violations(witness)).toEqual([]);
     }
-    component main = EveryArity();`;
-  const circuit = await loadCircuit(circuitFile(code), { simplify: false });
-  for (const vector of VECTORS) {
-    const witness = circuit.witness({ in: vector });
-    expect(circuit.publicInputs(witness)).toEqual(ARITIES.map((arity) => poseidon(vector.slice(0, arity))));
-    expect(circuit.violations(witness)).toEqual([]);
-  }
+  });
 });
 
 test("inputs outside the field are reduced, as a circuit would reduce them", () => {

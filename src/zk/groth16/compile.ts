@@ -58,6 +58,7 @@ function filesIn(directory: string): CompiledCircuit {
   };
 }
 
+/** circom2 fails at random once its heap passes 2 GiB. The large `call` circuit takes about 0.4 GiB. */
 function runCircom(source: string, flags: readonly string[], signal: AbortSignal | undefined): Promise<void> {
   const args = [require.resolve("circom2/cli.js"), source, "-l", libraryRoot(), ...flags];
   // circom2 sees only what lies under its working directory, and circomlib and the cache may be anywhere.
