@@ -3,7 +3,7 @@ import { createReadStream } from "node:fs";
 import { resolve } from "node:path";
 import { Command } from "commander";
 import { messageOf, NssaError } from "../../protocol/errors.js";
-import { plural } from "../../protocol/text.js";
+import { plural, printable } from "../../protocol/text.js";
 import {
   type CeremonyRecord,
   contribute,
@@ -60,7 +60,9 @@ async function init(options: Options): Promise<void> {
   const record = await initCeremony(directory, { ...options, progress: terminalProgress() });
   if (options.json) return printJson({ directory, ...record });
   printRecord(record);
-  console.log(`\nHand ${directory} to the first contributor, who runs \`nssa ceremony contribute\` on it.`);
+  console.log(
+    `\nHand ${printable(directory)} to the first contributor, who runs \`nssa ceremony contribute\` on it.`,
+  );
 }
 
 async function addContribution(from: string, { out, name, entropyFile, json }: Options): Promise<void> {
@@ -69,7 +71,7 @@ async function addContribution(from: string, { out, name, entropyFile, json }: O
   const contribution = await contribute(from, directory, { name, entropy, progress: terminalProgress() });
   if (json) return printJson({ directory, ...contribution });
   console.log(`Your contribution's hash is ${contribution.hash}`);
-  console.log(`Publish it, and hand ${directory} to the next contributor.`);
+  console.log(`Publish it, and hand ${printable(directory)} to the next contributor.`);
 }
 
 async function verify(directory: string, options: Options): Promise<void> {

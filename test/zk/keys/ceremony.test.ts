@@ -63,6 +63,14 @@ test("verifying lists each contribution by the hash that its contributor was sho
   );
 });
 
+test("a folder's control characters are shown, and not sent to the terminal", async () => {
+  const [first, second] = [at("a\u001b[2J"), at("b\u001b[2J")];
+  const begun = await nssa(["ceremony", "init", "--out", first, ...flags]);
+  expect(begun.stdout).toContain(`Hand ${at("a")}\\u001b[2J to`);
+  const added = await nssa(["ceremony", "contribute", first, "--out", second, "--name", "third"]);
+  expect(added.stdout).toContain(`hand ${at("b")}\\u001b[2J to`);
+});
+
 test("finalizing gives a key set that proves and verifies, and the same one on another machine", async () => {
   const printed = await nssaJson(["ceremony", "finalize", at("2"), "--out", at("keys"), ...flags], {
     env: { NSSA_CACHE_DIR: tempDir() },
