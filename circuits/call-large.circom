@@ -3,7 +3,7 @@ pragma circom 2.2.0;
 include "call.circom";
 
 // Any valid instruction. It stays under 2^17 constraints.
-// The capacity is that of src/vm/capacity.ts.
+// The capacity is that of src/vm/bytecode/capacity.ts.
 component main { public [messageHash, links, handoverIn, handoverOut, privateFee, disclosedHashes, windows] } = Call(
     DOMAIN_LARGE_CODE(),
     9, // bits in a symbol of the code

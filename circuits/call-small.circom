@@ -3,7 +3,7 @@ pragma circom 2.2.0;
 include "call.circom";
 
 // Transfers, native and token alike. It stays under 2^15 constraints, past which proving costs twice as much.
-// The capacity is that of src/vm/capacity.ts.
+// The capacity is that of src/vm/bytecode/capacity.ts.
 component main { public [messageHash, links, handoverIn, handoverOut, privateFee, disclosedHashes, windows] } = Call(
     DOMAIN_SMALL_CODE(),
     8, // bits in a symbol of the code

@@ -90,7 +90,7 @@ template Call(CODE_DOMAIN, SYMBOL_BITS, ACCOUNTS, SEEDS, ARGUMENTS, CONSTANTS, C
     for (var slot = 0; slot < SLOTS(); slot++) AssertEqualIf()(isFirst, tableBefore[slot], openings[slot].before);
     for (var i = 0; i < ACCOUNTS; i++) AssertEqualIf()(isFirst, accounts[i].isAuthorized, opened[i].isAuthorizedByLink);
 
-    // 4. The memory holds the inputs, in the order of src/vm/operands.ts.
+    // 4. The memory holds the inputs, in the order of src/vm/bytecode/operands.ts.
     var cells[CELLS];
     var fixed[7] = [0, 1, 2 ** 128 - 1, program[0], program[1], caller[0], caller[1]];
     for (var i = 0; i < 7; i++) cells[i] = fixed[i];

@@ -11,7 +11,8 @@ export {
 export { fromHex, toHex } from "./protocol/bytes.js";
 export { NssaError } from "./protocol/errors.js";
 export type { TxFilter } from "./protocol/events.js";
-export { type Field, randomWord } from "./protocol/field.js";
+export { type Field } from "./protocol/field.js";
+export { randomWord } from "./secrets/random.js";
 export {
   type AccountId,
   formatAccountId,

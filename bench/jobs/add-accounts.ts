@@ -1,5 +1,5 @@
 import { createApp } from "../../src/app/index.js";
-import { appDataFolder } from "../../src/network/home/home.js";
+import { appDataFolder } from "../../src/node/home/home.js";
 import { openStore } from "../../src/store/index.js";
 import { loadKeys, numbered } from "../load/transactions.js";
 import { answer } from "../support/job.js";

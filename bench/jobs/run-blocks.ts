@@ -4,7 +4,7 @@ import { type App, createApp } from "../../src/app/index.js";
 import { readGenesisFile } from "../../src/genesis/index.js";
 import { readAccount } from "../../src/ledger/accounts.js";
 import { type Chain, nextBlock, readChain } from "../../src/ledger/chain.js";
-import { appDataFolder, genesisFile } from "../../src/network/home/home.js";
+import { appDataFolder, genesisFile } from "../../src/node/home/home.js";
 import { amm, token } from "../../src/programs/index.js";
 import { consensusAddress } from "../../src/protocol/consensus-key.js";
 import { at, invariant } from "../../src/protocol/errors.js";

@@ -1,8 +1,8 @@
 // The real app on a socket, with many outputs added to its genesis. It serves until it is killed.
 import { serveAbci } from "../../src/abci/index.js";
 import { createApp } from "../../src/app/index.js";
-import { appDataFolder } from "../../src/network/home/home.js";
-import { LOOPBACK } from "../../src/network/ports.js";
+import { appDataFolder } from "../../src/node/home/home.js";
+import { LOOPBACK } from "../../src/node/ports.js";
 import { at } from "../../src/protocol/errors.js";
 import { sealOutput } from "../../src/protocol/output.js";
 import {
@@ -14,7 +14,7 @@ import {
 } from "../../src/protocol/private-account.js";
 import type { PrivateAccountChange } from "../../src/protocol/transaction.js";
 import { openStore } from "../../src/store/index.js";
-import { parseAddress } from "../../src/wallet/viewing.js";
+import { parseAddress } from "../../src/wallet/keys/viewing.js";
 import { curve } from "../load/curve.js";
 import { numbered, scattered } from "../load/transactions.js";
 import { nativeAccount, seed } from "../support/state.js";

@@ -1,6 +1,6 @@
 // JSON-RPC with as little work as can be, since the load generator shares its cores with the nodes.
 import { Agent, request } from "node:http";
-import { isLoopback } from "../../src/network/ports.js";
+import { isLoopback } from "../../src/node/ports.js";
 import { at } from "../../src/protocol/errors.js";
 
 /** CometBFT's default `max_request_batch_size`. */

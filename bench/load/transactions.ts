@@ -7,7 +7,7 @@ import { at } from "../../src/protocol/errors.js";
 import { gasNeeded, minimumFee } from "../../src/protocol/gas.js";
 import { type AccountId, publicAccountId } from "../../src/protocol/ids.js";
 import { DEFAULT_PARAMETERS, type Parameters } from "../../src/protocol/parameters.js";
-import type { KeyPair } from "../../src/protocol/signature.js";
+import type { KeyPair } from "../../src/secrets/signing.js";
 import type { PublicMessage } from "../../src/protocol/transaction.js";
 import { encodeTransaction, messageHash } from "../../src/protocol/transaction-codec.js";
 import { execute } from "../../src/vm/execute.js";

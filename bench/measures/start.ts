@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Child, spawnTied } from "../../src/network/child.js";
+import { type Child, spawnTied } from "../../src/system/child.js";
 import { plural } from "../../src/protocol/text.js";
 import { packagePath } from "../../src/system/paths.js";
 import { atMost, figure, type Measure } from "../report.js";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { LOOPBACK, portsOfNode } from "../../src/network/ports.js";
+import { LOOPBACK, portsOfNode } from "../../src/node/ports.js";
 import { at, invariant } from "../../src/protocol/errors.js";
 import { createWalletHome } from "../../src/wallet/create.js";
 import type { ServeOutputs } from "../jobs/serve-outputs.js";

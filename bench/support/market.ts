@@ -11,7 +11,7 @@ import {
 } from "../../src/programs/index.js";
 import type { Account } from "../../src/protocol/account.js";
 import type { AccountId } from "../../src/protocol/ids.js";
-import type { KeyPair } from "../../src/protocol/signature.js";
+import type { KeyPair } from "../../src/secrets/signing.js";
 import { type Call, loadKeys, numbered } from "../load/transactions.js";
 
 const RESERVE = 10n ** 15n;

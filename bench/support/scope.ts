@@ -1,7 +1,7 @@
 // What a measure starts, so that it is all undone however the measure ends.
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { type Child, type ChildOptions, describeExit, spawnTied } from "../../src/network/child.js";
+import { type Child, type ChildOptions, describeExit, spawnTied } from "../../src/system/child.js";
 import { packagePath } from "../../src/system/paths.js";
 
 /** No program that a measure runs takes near this long. */

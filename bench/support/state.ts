@@ -1,11 +1,11 @@
 // Large states, written straight into a store: reaching them by transactions would take hours.
-import type { InitChainRequest } from "../../src/app/application.js";
-import { rulesOf } from "../../src/app/staking.js";
+import type { InitChainRequest } from "../../src/app/consensus-interface.js";
+import { rulesOf } from "../../src/app/blocks/staking.js";
 import { readGenesisFile } from "../../src/genesis/index.js";
 import { nextBlock, readChain } from "../../src/ledger/chain.js";
 import { Ledger } from "../../src/ledger/ledger.js";
 import { readSupply, writeSupply } from "../../src/ledger/supply.js";
-import { genesisFile } from "../../src/network/home/home.js";
+import { genesisFile } from "../../src/node/home/home.js";
 import { authenticatedTransfer } from "../../src/programs/index.js";
 import { type Account, NO_DATA } from "../../src/protocol/account.js";
 import { utf8 } from "../../src/protocol/bytes.js";

@@ -3,7 +3,7 @@ pragma circom 2.2.0;
 include "../lib/digests.circom";
 include "../lib/words.circom";
 
-// The digest of one instruction, as src/vm/circuit-code.ts computes it. Symbols are packed many to a field
+// The digest of one instruction, as src/vm/bytecode/circuit-code.ts computes it. Symbols are packed many to a field
 // element, so each is range-checked: otherwise one packed value could be read as different code.
 template CodeDigest(domain, symbolCount, symbolBits, valueCount) {
     signal input symbols[symbolCount], values[valueCount];

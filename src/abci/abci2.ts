@@ -1,4 +1,4 @@
-import type { TxResult } from "../app/application.js";
+import type { TxResult } from "../app/consensus-interface.js";
 import { invariant } from "../protocol/errors.js";
 import { type Adapter, type AdapterContext, commonCalls, fits, verdict } from "./adapter.js";
 import type { BlockCycle } from "./block-cycle.js";

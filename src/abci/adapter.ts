@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import { type Application, type Awaitable, proposalBytes } from "../app/application.js";
+import { type Application, type Awaitable, proposalBytes } from "../app/consensus-interface.js";
 import { invariant, NssaError } from "../protocol/errors.js";
 import { REFUSAL_CODES } from "../protocol/refusal.js";
 import {

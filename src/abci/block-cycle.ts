@@ -5,7 +5,7 @@ import type {
   BlockInfo,
   BlockResult,
   TxResult,
-} from "../app/application.js";
+} from "../app/consensus-interface.js";
 import { ProtocolError } from "./adapter.js";
 
 /**

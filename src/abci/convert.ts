@@ -1,4 +1,4 @@
-import type * as app from "../app/application.js";
+import type * as app from "../app/consensus-interface.js";
 import type * as wire from "./wire.js";
 import { fromBytes, fromInt64, toInt64 } from "./wire.js";
 

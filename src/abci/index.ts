@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Logger } from "pino";
-import type { Application } from "../app/application.js";
+import type { Application } from "../app/consensus-interface.js";
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { Session } from "./session.js";
 import { type Listener, listenOnSocket } from "./socket.js";

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../app/application.js";
+import type { Awaitable } from "../app/consensus-interface.js";
 import type { Call } from "./wire.js";
 
 export interface Job {

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../app/application.js";
+import type { Awaitable } from "../app/consensus-interface.js";
 import { quote } from "../protocol/text.js";
 import { abci1 } from "./abci1.js";
 import { abci2 } from "./abci2.js";

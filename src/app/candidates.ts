@@ -6,10 +6,11 @@ import { intrinsicGas } from "../protocol/gas.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { Transaction } from "../protocol/transaction.js";
 import { decodeTransaction, messageHashOfEncoded } from "../protocol/transaction-codec.js";
-import { type Binary, sha256 } from "../store/binary.js";
-import { checkPrivateMessage } from "../zk/bundle/statements.js";
-import type { Awaitable } from "./application.js";
-import type { Verifier } from "./verifier.js";
+import { type Binary } from "../state/binary.js";
+import { sha256Binary } from "../platform/hashes.js";
+import { checkPrivateMessage } from "../zk/verify/statements.js";
+import type { Awaitable } from "./consensus-interface.js";
+import type { Verifier } from "./verifier/verifier.js";
 
 export const CANDIDATES_MAX = 30_000;
 export const CANDIDATE_BYTES_MAX = 32 * 1024 * 1024;
@@ -44,7 +45,7 @@ export class Candidates {
   }
 
   open(received: Uint8Array): Candidate | Refusal {
-    const hash = sha256(received);
+    const hash = sha256Binary(received);
     const kept = this.#kept.get(hash);
     if (kept) return kept;
     try {

@@ -1,3 +1,3 @@
 export { type App, type AppOptions, type AppStats, createApp } from "./app.js";
-export * from "./application.js";
-export { createVerifier, type Verifier, type VerifierChain, type VerifierOptions } from "./verifier.js";
+export * from "./consensus-interface.js";
+export { createVerifier, type Verifier, type VerifierChain, type VerifierOptions } from "./verifier/verifier.js";

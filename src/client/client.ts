@@ -1,13 +1,13 @@
 import { Refusal } from "../protocol/refusal.js";
 import type { Progress } from "../system/progress.js";
-import { Delivery, type SendOptions, type WaitOptions } from "./delivery.js";
-import { type Draft, draftCall, draftDeployment, draftStaking } from "./draft.js";
-import { LedgerView } from "./ledger-view.js";
-import type { Outcome } from "./outcome.js";
-import { localProver, type Prover } from "./prover.js";
-import { Reader, type ReaderOptions } from "./reader.js";
-import type { CallRequest, DeploymentRequest, StakingRequest } from "./requests.js";
-import type { SignedTransaction } from "./signer.js";
+import { Delivery, type SendOptions, type WaitOptions } from "./sending/delivery.js";
+import { type Draft, draftCall, draftDeployment, draftStaking } from "./drafting/draft.js";
+import { LedgerView } from "./drafting/ledger-view.js";
+import type { Outcome } from "./sending/outcome.js";
+import { localProver, type Prover } from "./drafting/prover.js";
+import { Reader, type ReaderOptions } from "./reading/reader.js";
+import type { CallRequest, DeploymentRequest, StakingRequest } from "./drafting/requests.js";
+import type { SignedTransaction } from "./sending/signer.js";
 
 export interface ClientOptions extends ReaderOptions {
   /** By default, proofs are made on this machine. */

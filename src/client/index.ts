@@ -6,10 +6,10 @@ export type {
   DecodedTransaction,
   FailureCode,
   TransactionResult,
-} from "./decode.js";
-export type { SendOptions, WaitOptions } from "./delivery.js";
-export type { Draft } from "./draft.js";
-export { FeeError } from "./fees.js";
+} from "./reading/decode.js";
+export type { SendOptions, WaitOptions } from "./sending/delivery.js";
+export type { Draft } from "./drafting/draft.js";
+export { FeeError } from "./drafting/fees.js";
 export {
   accountToJson,
   blockToJson,
@@ -18,7 +18,7 @@ export {
   previewToJson,
   programToJson,
   transactionToJson,
-} from "./json.js";
+} from "./json/to-json.js";
 export type {
   BlockJson,
   CallJson,
@@ -28,7 +28,7 @@ export type {
   PreviewJson,
   ProgramJson,
   TransactionJson,
-} from "./json-types.js";
+} from "./json/types.js";
 export {
   assertCommitted,
   type Committed,
@@ -39,7 +39,7 @@ export {
   type Pending,
   parseHash,
   type Refused,
-} from "./outcome.js";
+} from "./sending/outcome.js";
 export {
   type AccountChange,
   type Disclosure,
@@ -47,12 +47,12 @@ export {
   type Payer,
   type Preview,
   type PreviewedCall,
-} from "./preview.js";
-export type { ChainProgram, ProgramReference } from "./programs.js";
-export type { ProofOptions, Proven } from "./proven.js";
-export type { Prover } from "./prover.js";
-export type { ChainFacts, QueryOptions } from "./queries.js";
-export type { SearchOptions, SubscribeOptions } from "./reader.js";
+} from "./drafting/preview.js";
+export type { ChainProgram, ProgramReference } from "./reading/programs.js";
+export type { ProofOptions, Proven } from "./reading/proven.js";
+export type { Prover } from "./drafting/prover.js";
+export type { ChainFacts, QueryOptions } from "./reading/queries.js";
+export type { SearchOptions, SubscribeOptions } from "./reading/reader.js";
 export type {
   CallAccount,
   CallRequest,
@@ -60,8 +60,8 @@ export type {
   FeeOptions,
   PrivateAccount,
   StakingRequest,
-} from "./requests.js";
-export type { BlockHeader, ChainEvent, NodeStatus } from "./rpc-types.js";
+} from "./drafting/requests.js";
+export type { BlockHeader, ChainEvent, NodeStatus } from "./rpc/types.js";
 export {
   keySigner,
   type SignedTransaction,
@@ -69,6 +69,6 @@ export {
   signedFromBytes,
   signedFromTransaction,
   signerId,
-} from "./signer.js";
-export { httpTransport, RpcError, type Transport } from "./transport.js";
-export { parseNodeUrl } from "./url.js";
+} from "./sending/signer.js";
+export { httpTransport, RpcError, type Transport } from "./rpc/transport.js";
+export { parseNodeUrl } from "./rpc/url.js";

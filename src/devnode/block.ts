@@ -1,4 +1,4 @@
-import type { AppEvent, TxResult, ValidatorUpdate } from "../app/application.js";
+import type { AppEvent, TxResult, ValidatorUpdate } from "../app/consensus-interface.js";
 import { equalBytes, sha256, utf8 } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 

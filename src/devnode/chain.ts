@@ -8,7 +8,7 @@ import type {
   QueryRequest,
   QueryResult,
   TxResult,
-} from "../app/application.js";
+} from "../app/consensus-interface.js";
 import { toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";

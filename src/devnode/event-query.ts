@@ -1,5 +1,5 @@
 // CometBFT's query language, for searches and subscriptions: conditions joined by AND.
-import type { AppEvent } from "../app/application.js";
+import type { AppEvent } from "../app/consensus-interface.js";
 import { quote } from "../protocol/text.js";
 import { RpcFailure } from "./failure.js";
 

@@ -1,5 +1,5 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
-import type { InitChainRequest } from "../app/application.js";
+import type { InitChainRequest } from "../app/consensus-interface.js";
 import { NANOSECONDS_PER_MS } from "../genesis/consensus.js";
 import {
   type ConfigOptions,

@@ -1,6 +1,7 @@
 import { messageOf } from "../protocol/errors.js";
 import { RpcFailure } from "./failure.js";
-import type { Method, RpcContext } from "./methods.js";
+import type { Method } from "./methods.js";
+import type { RpcContext } from "./context.js";
 import { Params } from "./params.js";
 
 // CometBFT's defaults.

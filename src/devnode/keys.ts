@@ -1,4 +1,4 @@
-import { spawnTied } from "../network/child.js";
+import { spawnTied } from "../system/child.js";
 import { NssaError } from "../protocol/errors.js";
 import { compiledPath } from "../system/paths.js";
 import type { Progress } from "../system/progress.js";

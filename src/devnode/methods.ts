@@ -1,6 +1,7 @@
 // The methods of CometBFT's RPC that the dev node answers, but for subscriptions.
+import type { RpcContext } from "./context.js";
 import { on } from "node:events";
-import type { CheckResult, ValidatorUpdate } from "../app/application.js";
+import type { CheckResult, ValidatorUpdate } from "../app/consensus-interface.js";
 import { equalBytes, toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";
@@ -20,13 +21,6 @@ const COMMIT_TIMEOUT_MS = 10_000;
 
 const MAKING_KEYS =
   "The dev node is still making this machine's proving keys, which takes a few minutes, once. It says when they are ready.";
-
-export interface RpcContext {
-  readonly chain: DevChain;
-  readonly url: string;
-  genesisDocument(): object;
-  isMakingKeys(): boolean;
-}
 
 export interface Method {
   /** In the order that a JSON array gives them. */

@@ -5,7 +5,7 @@ import type { DevBlock, TxPlace } from "./block.js";
 import type { DevChain } from "./chain.js";
 import { matchesIndex, parseEventQuery } from "./event-query.js";
 import { RpcFailure } from "./failure.js";
-import type { RpcContext } from "./methods.js";
+import type { RpcContext } from "./context.js";
 import type { Params } from "./params.js";
 import * as wire from "./wire.js";
 

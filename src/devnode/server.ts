@@ -3,7 +3,8 @@ import WebSocket from "ws";
 import { closeServer, type ListenAddress, listen } from "../system/http-server.js";
 import { RpcFailure } from "./failure.js";
 import { answerJson, failed, invoke, REQUEST_BYTES_MAX } from "./json-rpc.js";
-import { METHODS, type RpcContext } from "./methods.js";
+import { METHODS } from "./methods.js";
+import { type RpcContext } from "./context.js";
 import { Params } from "./params.js";
 import { SOCKETS_MAX, serveSocket } from "./subscriptions.js";
 

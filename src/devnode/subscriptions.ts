@@ -6,7 +6,8 @@ import type { DevChain } from "./chain.js";
 import { type Attributes, attributesOf, type Condition, matches, parseEventQuery } from "./event-query.js";
 import { RpcFailure } from "./failure.js";
 import { answerJson, type RequestId } from "./json-rpc.js";
-import { METHODS, type Method, type RpcContext } from "./methods.js";
+import { METHODS, type Method } from "./methods.js";
+import { type RpcContext } from "./context.js";
 import { txAttributes, wholeBlock } from "./search.js";
 import * as wire from "./wire.js";
 

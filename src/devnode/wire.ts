@@ -5,7 +5,7 @@ import type {
   QueryResult,
   TxResult,
   ValidatorUpdate,
-} from "../app/application.js";
+} from "../app/consensus-interface.js";
 import { sha256, toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";

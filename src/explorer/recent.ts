@@ -1,7 +1,7 @@
 // The chain's last minutes. They are brought up to date only when somebody asks.
 import type { BlockHeader, Client, TransactionJson } from "../client/index.js";
-import { transactionToJson } from "../client/json.js";
-import { HEADERS_PER_REPLY } from "../client/rpc.js";
+import { transactionToJson } from "../client/json/to-json.js";
+import { HEADERS_PER_REPLY } from "../client/rpc/rpc.js";
 import { equalBytes } from "../protocol/bytes.js";
 import type { Throughput } from "./api-types.js";
 

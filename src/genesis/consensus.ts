@@ -6,7 +6,7 @@ import { invariant } from "../protocol/errors.js";
 import { TX_BYTES_MAX } from "../protocol/limits.js";
 import { APP_VERSION, evidenceWindow, type Parameters } from "../protocol/parameters.js";
 import { initStaking } from "../staking/index.js";
-import { Overlay } from "../store/overlay.js";
+import { Overlay } from "../state/overlay.js";
 import type { AppState } from "./app-state.js";
 
 export const ED25519_KEY_TYPE = "tendermint/PubKeyEd25519";

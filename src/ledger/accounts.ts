@@ -3,8 +3,8 @@ import { type Account, accountCodec, isBlank } from "../protocol/account.js";
 import { equalBytes } from "../protocol/bytes.js";
 import type { AccountId } from "../protocol/ids.js";
 import { accountFromStore, accountKey } from "../protocol/state-keys.js";
-import { type Binary, toBinary } from "../store/binary.js";
-import type { StateReader, StateView } from "../store/view.js";
+import { type Binary, toBinary } from "../state/binary.js";
+import type { StateReader, StateView } from "../state/view.js";
 
 export interface AccountChange {
   readonly id: AccountId;

@@ -5,7 +5,7 @@ import type { AccountId, ProgramId } from "../protocol/ids.js";
 import { CHAIN_ID_BYTES_MAX } from "../protocol/limits.js";
 import { type Parameters, parametersCodec } from "../protocol/parameters.js";
 import { TABLE } from "../protocol/state-keys.js";
-import type { StateReader, StateView } from "../store/view.js";
+import type { StateReader, StateView } from "../state/view.js";
 
 /** Of every table that the ledger keeps. */
 export const LEDGER_VERSION = 1;

@@ -12,7 +12,7 @@ import {
   treeHeadCodec,
   treeNodeKey,
 } from "../protocol/state-keys.js";
-import type { StateReader, StateView } from "../store/view.js";
+import type { StateReader, StateView } from "../state/view.js";
 import { required } from "./chain.js";
 
 /** One short of full, so that a size fits a u32. */

@@ -8,7 +8,7 @@ import { Refusal } from "../protocol/refusal.js";
 import { programKey } from "../protocol/state-keys.js";
 import type { PrivateMessage, StakingMessage, Transaction } from "../protocol/transaction.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
-import type { StateView } from "../store/view.js";
+import type { StateView } from "../state/view.js";
 import { encodeInstruction, type InputValues } from "../vm/values.js";
 import { type AccountChange, type AccountDraft, Accounts, DecodedAccounts } from "./accounts.js";
 import {

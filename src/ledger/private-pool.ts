@@ -7,7 +7,7 @@ import { fieldToJson } from "../protocol/queries.js";
 import { Refusal } from "../protocol/refusal.js";
 import { nullifierKey, outputKey, type StoredOutput, storedOutputCodec } from "../protocol/state-keys.js";
 import type { PrivateAccountChange, PrivateMessage } from "../protocol/transaction.js";
-import type { StateReader, StateView } from "../store/view.js";
+import type { StateReader, StateView } from "../state/view.js";
 import { required } from "./chain.js";
 import {
   addLeaf,

@@ -1,7 +1,7 @@
 import type { ProgramId } from "../protocol/ids.js";
 import { programKey } from "../protocol/state-keys.js";
-import { type Binary, toBinary } from "../store/binary.js";
-import type { StateReader } from "../store/view.js";
+import { type Binary, toBinary } from "../state/binary.js";
+import type { StateReader } from "../state/view.js";
 import { loadProgram, type Program } from "../vm/program.js";
 
 /** Of bytecode. Decoded, it takes about ten times as much. */

@@ -1,7 +1,7 @@
 // The ledger's running totals of native tokens. They are unbounded: the sum of u128 balances need not fit one.
 import { concatBytes, fromLittleEndian, toLittleEndian } from "../protocol/bytes.js";
 import { TABLE } from "../protocol/state-keys.js";
-import type { StateReader, StateView } from "../store/view.js";
+import type { StateReader, StateView } from "../state/view.js";
 import { required } from "./chain.js";
 
 export interface Supply {

@@ -15,9 +15,9 @@ import {
   localKeySet,
   readKeySet,
 } from "../zk/keys/index.js";
-import { type Genesis, readGenesisText, writeGenesis } from "./home/genesis.js";
-import { type Home, handOverFile, keysFolder } from "./home/home.js";
-import type { FundedAccounts } from "./wallets.js";
+import { type Genesis, readGenesisText, writeGenesis } from "../node/home/genesis.js";
+import { type Home, handOverFile, keysFolder } from "../node/home/home.js";
+import type { FundedAccounts } from "../node/home/wallets.js";
 
 /** What a new chain is made from. */
 export interface ChainOptions {

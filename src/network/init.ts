@@ -8,7 +8,7 @@ import { cachePath } from "../system/paths.js";
 import type { Progress } from "../system/progress.js";
 import { checkKeyFiles, downloadKeySet, installKeySet, type KeyManifest } from "../zk/keys/index.js";
 import { type ChainOptions, foundChain, planChain } from "./founding.js";
-import { addPeers, assertRoomForHome, ensureHome, type HomeOptions } from "./home/create.js";
+import { addPeers, assertRoomForHome, ensureHome, type HomeOptions } from "../node/home/create.js";
 import {
   assertCanAdopt,
   assertGenesisHash,
@@ -16,7 +16,7 @@ import {
   installedGenesis,
   readGenesis,
   writeGenesis,
-} from "./home/genesis.js";
+} from "../node/home/genesis.js";
 import {
   assertHasGenesis,
   genesisFile,
@@ -25,11 +25,11 @@ import {
   keysFolder,
   openHome,
   walletFolder,
-} from "./home/home.js";
-import { parsePeers, readNodeSettings } from "./home/settings.js";
-import { tagOf } from "./localnet/localnet.js";
-import { httpUrl, type NodePorts } from "./ports.js";
-import { createFundedWallet } from "./wallets.js";
+} from "../node/home/home.js";
+import { parsePeers, readNodeSettings } from "../node/home/settings.js";
+import { tagOf } from "../system/paths.js";
+import { httpUrl, type NodePorts } from "../node/ports.js";
+import { createFundedWallet } from "../node/home/wallets.js";
 
 export interface InitOptions extends HomeOptions, ChainOptions {
   /** The path of a genesis to install. */

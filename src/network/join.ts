@@ -5,7 +5,7 @@ import { NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
 import { assertCircuitsMatch, downloadKeySet, type FetchChunk } from "../zk/keys/index.js";
-import { COMETBFT_LINES, lineOfVersion } from "./cometbft/binary.js";
+import { COMETBFT_LINES, lineOfVersion } from "../node/cometbft/binary.js";
 import {
   fetchGenesisText,
   fetchPeers,
@@ -13,25 +13,25 @@ import {
   type NodeInfo,
   parseRpcUrl,
   type Status,
-} from "./cometbft/rpc.js";
+} from "../node/cometbft/rpc.js";
 import {
   addPeers,
   assertRoomForHome,
   editCometbftConfig,
   ensureHome,
   type HomeOptions,
-} from "./home/create.js";
+} from "../node/home/create.js";
 import {
   assertCanAdopt,
   assertGenesisHash,
   type Genesis,
   readGenesisText,
   writeGenesis,
-} from "./home/genesis.js";
-import { appDataFolder, type Home, isHome, keysFolder, saveHome } from "./home/home.js";
-import { parsePeers, readNodeSettings } from "./home/settings.js";
-import { formatAddress, isLoopback, isWildcard, tryParseAddress } from "./ports.js";
-import { assertNotRunning } from "./running.js";
+} from "../node/home/genesis.js";
+import { appDataFolder, type Home, isHome, keysFolder, saveHome } from "../node/home/home.js";
+import { parsePeers, readNodeSettings } from "../node/home/settings.js";
+import { formatAddress, isLoopback, isWildcard, tryParseAddress } from "../node/ports.js";
+import { assertNotRunning } from "../node/running.js";
 import { planStateSync, type StateSyncOptions, type Trust } from "./state-sync.js";
 
 /** CometBFT dials up to ten peers by itself, and learns of more from them. */

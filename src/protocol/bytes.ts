@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { sha256Binary } from "../platform/hashes.js";
 import { invariant } from "./errors.js";
 import { WORD_BYTES } from "./limits.js";
 
@@ -36,13 +36,17 @@ const limb = new DataView(limbBytes.buffer);
 export function sha256(...parts: readonly Uint8Array[]): Uint8Array {
   let length = 0;
   for (const part of parts) {
-    if (length + part.length > hashInput.length) return plain(hash("sha256", Buffer.concat(parts), "buffer"));
+    if (length + part.length > hashInput.length) return digestBytes(sha256Binary(Buffer.concat(parts)));
     hashInput.set(part, length);
     length += part.length;
   }
-  const text = hash("sha256", hashInput.subarray(0, length), "binary");
+  const text = sha256Binary(hashInput.subarray(0, length));
   // Some inputs are secrets.
   hashInput.fill(0, 0, length);
+  return digestBytes(text);
+}
+
+function digestBytes(text: string): Uint8Array {
   const digest = new Uint8Array(32);
   for (let i = 0; i < 32; i++) digest[i] = text.charCodeAt(i);
   return digest;

@@ -5,7 +5,6 @@ import type { Field } from "./field.js";
 import type { AccountId } from "./ids.js";
 import { DATA_WORDS_MAX, HASH_WORDS_MAX } from "./limits.js";
 import { poseidon } from "./poseidon.js";
-import type { DisclosedHash } from "./transaction.js";
 
 /** The first input of each hash, so that no digest can stand in for one of another kind. */
 export const DOMAIN = {
@@ -72,6 +71,12 @@ export interface LinkOpening {
 export function linkDigest(link: LinkOpening): Field {
   const flags = BigInt(link.isPrivate) + 2n * BigInt(link.isAuthorized);
   return poseidon([DOMAIN.link, link.blind, link.before, link.after, link.origin, flags, link.feeShare]);
+}
+
+/** A SHA-256 that a private call used. The circuit takes it on trust and the node recomputes it. */
+export interface DisclosedHash {
+  readonly input: readonly bigint[];
+  readonly output: Uint8Array;
 }
 
 /** Adds hashes to the running digest of those disclosed so far, which starts at zero. */

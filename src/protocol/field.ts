@@ -1,6 +1,5 @@
-import { randomBytes } from "node:crypto";
 import { fromLittleEndian, toLittleEndian } from "./bytes.js";
-import { WORD_BYTES, WORD_MAX } from "./limits.js";
+import { WORD_MAX } from "./limits.js";
 
 /** The order of BN254's scalar field, in which the circuits and Poseidon work. */
 export const FIELD_ORDER = 21888242871839275222246405745257275088548364400416034343698204186575808495617n;
@@ -19,12 +18,4 @@ export function reduceToField(bytes: Uint8Array): Field {
 
 export function fieldToWords(value: Field): [bigint, bigint] {
   return [value & WORD_MAX, value >> 128n];
-}
-
-export function randomField(): Field {
-  return reduceToField(randomBytes(64));
-}
-
-export function randomWord(): bigint {
-  return fromLittleEndian(randomBytes(WORD_BYTES));
 }

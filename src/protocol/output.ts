@@ -61,19 +61,7 @@ export function isViewingPublicKey(vpk: Uint8Array): boolean {
   return secp256k1.utils.isValidPublicKey(vpk, true);
 }
 
-export function encryptOutput(
-  note: Note,
-  to: PrivateAddress,
-  place: OutputPlace,
-  ephemeralSecret: Uint8Array = secp256k1.utils.randomSecretKey(),
-): EncryptedOutput {
-  return sealOutput(note, to, place, {
-    ephemeralKey: viewingPublicKey(ephemeralSecret),
-    sharedPoint: secp256k1.getSharedSecret(ephemeralSecret, to.vpk, true),
-  });
-}
-
-/** `encryptOutput` after its key exchange. Both points are compressed. */
+/** Encrypts an output, given its key exchange. Both points are compressed. */
 export function sealOutput(
   note: Note,
   to: PrivateAddress,

@@ -1,5 +1,5 @@
-import { modulo, SCALAR_MODULUS } from "../wasm/bn254.js";
-import { createPoseidon, POSEIDON_INPUTS_MAX } from "../wasm/poseidon.js";
+import { modulo, SCALAR_MODULUS } from "../curve/bn254.js";
+import { createPoseidon, POSEIDON_INPUTS_MAX } from "../curve/poseidon.js";
 import { invariant } from "./errors.js";
 
 let hash: ((inputs: readonly bigint[]) => bigint) | undefined;

@@ -21,22 +21,8 @@ import * as limits from "./limits.js";
 import { encryptedOutputCodec } from "./output.js";
 import { Refusal } from "./refusal.js";
 import { stakingActionCodec } from "./staking-action.js";
-import {
-  type DeploymentMessage,
-  type DisclosedHash,
-  type InstructionData,
-  PROOF_BYTES,
-  type PrivateAccountChange,
-  type PrivateMessage,
-  type ProofBundle,
-  type PublicAccountChange,
-  type PublicMessage,
-  SIZE_CLASSES,
-  type StakingMessage,
-  type Transaction,
-  type UnsignedTransaction,
-  type Witness,
-} from "./transaction.js";
+import { type DeploymentMessage, type InstructionData, PROOF_BYTES, type PrivateAccountChange, type PrivateMessage, type ProofBundle, type PublicAccountChange, type PublicMessage, SIZE_CLASSES, type StakingMessage, type Transaction, type UnsignedTransaction, type Witness } from "./transaction.js";
+import { type DisclosedHash } from "./digests.js";
 import { messageWindowCodec } from "./window.js";
 
 const envelope = {

@@ -1,3 +1,4 @@
+import type { DisclosedHash } from "./digests.js";
 import type { AccountState } from "./account.js";
 import type { Field } from "./field.js";
 import type { AccountId, ProgramId } from "./ids.js";
@@ -28,12 +29,6 @@ export interface PublicMessage extends Envelope {
   readonly programId: ProgramId;
   readonly accountIds: readonly AccountId[];
   readonly instruction: InstructionData;
-}
-
-/** A SHA-256 that a private call used. The circuit takes it on trust and the node recomputes it. */
-export interface DisclosedHash {
-  readonly input: readonly bigint[];
-  readonly output: Uint8Array;
 }
 
 export interface PublicAccountChange {

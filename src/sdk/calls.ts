@@ -7,8 +7,8 @@ import { ownId } from "./context.js";
 import { checkKeys, type Fields, type WrittenValues, writeFields } from "./fields.js";
 import type { InstructionDefinition } from "./instruction.js";
 import { declarationsOf, type Instructions, isBeingBuilt, type ProgramDefinition } from "./program.js";
-import { currentTrace, fail, pin } from "./trace.js";
-import { describe } from "./traced.js";
+import { currentTrace, fail, pin } from "../compiler/trace.js";
+import { describe } from "../compiler/traced.js";
 import { type IdLike, idNodes } from "./values.js";
 
 type Given = Account | SeededAccount;

@@ -5,9 +5,9 @@ import { NssaError } from "../protocol/errors.js";
 import { fieldToBytes } from "../protocol/field.js";
 import { type AccountId, type ProgramId, publicPda } from "../protocol/ids.js";
 import { HASH_WORDS_MAX, WORD_MAX } from "../protocol/limits.js";
-import type { HashOp } from "../vm/bytecode.js";
-import { currentTrace, fail, type Node } from "./trace.js";
-import { describe, nodeOf } from "./traced.js";
+import type { HashOp } from "../vm/bytecode/shape.js";
+import { currentTrace, fail, type Node } from "../compiler/trace.js";
+import { describe, nodeOf } from "../compiler/traced.js";
 import {
   Blob,
   Bool,

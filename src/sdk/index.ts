@@ -3,7 +3,7 @@ export type { Account, Owner, SeededAccount } from "./account.js";
 export { type Calls, call } from "./calls.js";
 export { callerId, ownId, validBlocks, validTime, type Window } from "./context.js";
 export { assert, reject, select, type When, when } from "./control.js";
-export { CompileError, type SourceLocation } from "./errors.js";
+export { CompileError, type SourceLocation } from "../compiler/errors.js";
 export {
   accountId,
   type BlobType,

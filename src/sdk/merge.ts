@@ -1,7 +1,7 @@
 // Picks between two values, or between two records or arrays of them, by a traced condition.
 import { at } from "../protocol/errors.js";
-import { fail, type Node } from "./trace.js";
-import { describe, nodesOf, Traced } from "./traced.js";
+import { fail, type Node } from "../compiler/trace.js";
+import { describe, nodesOf, Traced } from "../compiler/traced.js";
 import {
   Blob,
   Bool,

@@ -5,7 +5,7 @@ import type { InstructionData } from "../protocol/transaction.js";
 import { runCall } from "../vm/call.js";
 import type { Slot } from "../vm/execution.js";
 import type { Program } from "../vm/program.js";
-import { wordOf } from "../vm/steps.js";
+import { wordOf } from "../vm/bytecode/steps.js";
 
 /** Runs an instruction past any failure, to see which seed it gives each account that it wants to be a PDA. */
 export function seedsOfCall(

@@ -1,7 +1,7 @@
 import { equalBytes } from "../protocol/bytes.js";
 import { invariant } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
-import type { StateReader } from "../store/view.js";
+import type { StateReader } from "../state/view.js";
 import { sum, sumAmounts } from "./amounts.js";
 import { REWARD_SCALE, settleRewards } from "./rewards.js";
 import { readTotals } from "./supply.js";

@@ -3,7 +3,7 @@ import { type ChainEvent, chainEvent } from "../protocol/events.js";
 import { type AccountId, formatId } from "../protocol/ids.js";
 import type { Parameters } from "../protocol/parameters.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
-import type { StateView } from "../store/view.js";
+import type { StateView } from "../state/view.js";
 
 /** The public accounts, as far as staking needs them. */
 export interface StakingAccounts {

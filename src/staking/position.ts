@@ -3,7 +3,7 @@ import { consensusAddress } from "../protocol/consensus-key.js";
 import type { ChainEvent } from "../protocol/events.js";
 import type { AccountId } from "../protocol/ids.js";
 import { BASIS_POINTS, type Parameters } from "../protocol/parameters.js";
-import type { StateReader } from "../store/view.js";
+import type { StateReader } from "../state/view.js";
 import { least, sumAmounts } from "./amounts.js";
 import { type StakingContext, stakingEvent } from "./context.js";
 import { addRewards, REWARD_SCALE, settleRewards } from "./rewards.js";

@@ -17,7 +17,7 @@ import {
   type ValidatorStatus,
 } from "../protocol/staking-queries.js";
 import { quote } from "../protocol/text.js";
-import type { StateReader } from "../store/view.js";
+import type { StateReader } from "../state/view.js";
 import { least, sum } from "./amounts.js";
 import { Position } from "./position.js";
 import { STAKES_BY_ACCOUNT, VALIDATORS, type Validator, type ValidatorPower } from "./tables.js";

@@ -1,5 +1,5 @@
 import { invariant } from "../protocol/errors.js";
-import type { StateReader, StateView } from "../store/view.js";
+import type { StateReader, StateView } from "../state/view.js";
 import { TOTALS, type Totals } from "./tables.js";
 
 export type StakingTotals = Omit<Totals, "unassigned">;

@@ -19,7 +19,7 @@ import type { AccountId } from "../protocol/ids.js";
 import { VALIDATOR_NAME_BYTES_MAX } from "../protocol/limits.js";
 import { ACTIVE_VALIDATORS_MAX } from "../protocol/parameters.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
-import { prefixRange, type Range, type StateReader, type StateView } from "../store/view.js";
+import { prefixRange, type Range, type StateReader, type StateView } from "../state/view.js";
 
 /** Pending at once, for one account and one validator. Those begun in one block count as one. */
 export const UNBONDINGS_MAX = 32;

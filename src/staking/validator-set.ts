@@ -2,7 +2,7 @@
 import { toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
-import type { StateReader } from "../store/view.js";
+import type { StateReader } from "../state/view.js";
 import { sum } from "./amounts.js";
 import type { StakingContext } from "./context.js";
 import { ACTIVE_SET, RANKING, type Validator, type ValidatorPower } from "./tables.js";

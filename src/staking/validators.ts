@@ -3,7 +3,7 @@ import { consensusAddress } from "../protocol/consensus-key.js";
 import { invariant } from "../protocol/errors.js";
 import type { Parameters } from "../protocol/parameters.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
-import type { StateReader } from "../store/view.js";
+import type { StateReader } from "../state/view.js";
 import type { StakingContext } from "./context.js";
 import { addToTotals } from "./supply.js";
 import { RANKING, VALIDATORS, type Validator } from "./tables.js";

@@ -1,11 +1,11 @@
 import type { Database, Transaction } from "lmdb";
 import { plain } from "../protocol/bytes.js";
 import { NssaError } from "../protocol/errors.js";
-import { PROOF_TYPE } from "./ics23.js";
-import { EMPTY_NODE, type LoadRecord, nodeHash, ROOT_RECORD } from "./nodes.js";
-import { proveKey } from "./tree-proof.js";
+import { PROOF_TYPE } from "../state/tree/ics23.js";
+import { EMPTY_NODE, type LoadRecord, nodeHash, ROOT_RECORD } from "../state/tree/nodes.js";
+import { proveKey } from "../state/tree/prove.js";
 import type { CommittedState, ProofOp } from "./types.js";
-import { type Entry, KEY_BYTES_MAX, type Range } from "./view.js";
+import { type Entry, KEY_BYTES_MAX, type Range } from "../state/view.js";
 
 export type Table = Database<Uint8Array, Uint8Array>;
 

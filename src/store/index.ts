@@ -1,4 +1,4 @@
-export { Overlay } from "./overlay.js";
+export { Overlay } from "../state/overlay.js";
 export { openStore, openTemporaryStore } from "./store.js";
 export type * from "./types.js";
-export * from "./view.js";
+export * from "../state/view.js";

@@ -1,5 +1,5 @@
 import { NssaError } from "../protocol/errors.js";
-import { toBinary } from "./binary.js";
+import { toBinary } from "../state/binary.js";
 import type { Disk } from "./disk.js";
 import { decodeChunk, isChunkOf, isWellFormed, SNAPSHOT_FORMAT } from "./snapshot-format.js";
 import type { ChunkResult, OfferResult, Snapshot, SnapshotChunk } from "./types.js";

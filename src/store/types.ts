@@ -1,4 +1,4 @@
-import type { StateReader, StateView } from "./view.js";
+import type { StateReader, StateView } from "../state/view.js";
 
 /** CometBFT's wrapper for a proof. Ours has the type `ics23:smt`, and a `CommitmentProof` as its data. */
 export interface ProofOp {

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -19,3 +20,6 @@ export function cachePath(...parts: string[]): string {
   const { NSSA_CACHE_DIR, XDG_CACHE_HOME } = process.env;
   return join(NSSA_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "nssa-chain"), ...parts);
 }
+
+/** Tells one folder's locks and containers from those of another. */
+export const tagOf = (dir: string): string => createHash("sha256").update(dir).digest("hex").slice(0, 12);

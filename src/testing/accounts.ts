@@ -9,7 +9,7 @@ import {
   type PrivateAddress,
   privateAccountId,
 } from "../protocol/private-account.js";
-import { type KeyPair, keyPair } from "../protocol/signature.js";
+import { type KeyPair, keyPair } from "../secrets/signing.js";
 
 export interface PublicAccount extends KeyPair {
   readonly visibility: "public";

@@ -11,7 +11,7 @@ import type { Fields, PlainInputs, PlainValues } from "../sdk/fields.js";
 import type { Layout } from "../sdk/layout.js";
 import type { Instructions, ProgramDefinition } from "../sdk/program.js";
 import type { Progress } from "../system/progress.js";
-import type { Instruction } from "../vm/bytecode.js";
+import type { Instruction } from "../vm/bytecode/shape.js";
 import { execute } from "../vm/execute.js";
 import type { Execution, Slot } from "../vm/execution.js";
 import type { Program } from "../vm/program.js";

@@ -1,4 +1,4 @@
-import { type Instrumented, instrument, isAuthorsFile } from "../sdk/source/instrument.js";
+import { type Instrumented, instrument, isAuthorsFile } from "../compiler/typescript/instrument.js";
 
 export interface ProgramChecks {
   readonly name: string;

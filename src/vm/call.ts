@@ -6,22 +6,13 @@ import { at } from "../protocol/errors.js";
 import { formatAccountId, PUBLIC_PDA_PREFIX, publicPda } from "../protocol/ids.js";
 import { DATA_WORDS_MAX, WORD_MAX } from "../protocol/limits.js";
 import { pdaOrigin } from "../protocol/private-account.js";
-import type { DisclosedHash } from "../protocol/transaction.js";
-import { type ChainedCall, CLAIM, type Instruction } from "./bytecode.js";
+import type { DisclosedHash } from "../protocol/digests.js";
+import { type ChainedCall, CLAIM, type Instruction } from "./bytecode/shape.js";
 import type { CallRecord, Frame, Slot } from "./execution.js";
-import {
-  ACCOUNT_CELL,
-  accountOperand,
-  argumentOperand,
-  BLOB_HANDLE,
-  BLOB_HANDLES,
-  constantOperand,
-  FIXED,
-  type Operand,
-  resultOperand,
-} from "./operands.js";
+import { ACCOUNT_CELL, accountOperand, argumentOperand, BLOB_HANDLE, BLOB_HANDLES, constantOperand, FIXED, resultOperand } from "./bytecode/operands.js";
+import { type Operand } from "./bytecode/shape.js";
 import type { Program } from "./program.js";
-import { type Fail, runSteps, type ValueTable, wordOf } from "./steps.js";
+import { type Fail, runSteps, type ValueTable, wordOf } from "./bytecode/steps.js";
 
 export interface CallInput {
   readonly frame: Frame;

@@ -2,11 +2,12 @@
 import type { AccountState } from "../protocol/account.js";
 import type { Field } from "../protocol/field.js";
 import type { AccountId, ProgramId } from "../protocol/ids.js";
-import type { DisclosedHash, InstructionData } from "../protocol/transaction.js";
+import type { InstructionData } from "../protocol/transaction.js";
+import type { DisclosedHash } from "../protocol/digests.js";
 import type { Validity } from "../protocol/window.js";
-import type { Instruction } from "./bytecode.js";
+import type { Instruction } from "./bytecode/shape.js";
 import type { Program } from "./program.js";
-import type { ValueTable } from "./steps.js";
+import type { ValueTable } from "./bytecode/steps.js";
 
 /** One account of the transaction. */
 export interface Slot {

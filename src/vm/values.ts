@@ -7,7 +7,7 @@ import { formatId } from "../protocol/ids.js";
 import { ARGUMENT_BLOBS_MAX } from "../protocol/limits.js";
 import { quote } from "../protocol/text.js";
 import type { InstructionData } from "../protocol/transaction.js";
-import type { ProgramCode } from "./bytecode.js";
+import type { ProgramCode } from "./bytecode/shape.js";
 import {
   type FieldDescription,
   type FieldType,

@@ -2,7 +2,7 @@ import { formatAddress } from "../protocol/address.js";
 import { invariant } from "../protocol/errors.js";
 import type { Field } from "../protocol/field.js";
 import type { AccountId, Visibility } from "../protocol/ids.js";
-import { updateConfig } from "./config.js";
+import { updateConfig } from "./storage/config.js";
 import {
   addKeys,
   findLabel,
@@ -11,10 +11,10 @@ import {
   labelOf,
   privateKeysOf,
   publicKeysOf,
-} from "./keyring.js";
-import { KeyringFile } from "./keyring-file.js";
-import { parseMnemonic } from "./keys.js";
-import { mainAccountOf } from "./viewing.js";
+} from "./keys/keyring.js";
+import { KeyringFile } from "./storage/keyring-file.js";
+import { parseMnemonic } from "./keys/derivation.js";
+import { mainAccountOf } from "./keys/viewing.js";
 
 export interface WalletHomeRequest {
   /** The node that the wallet's commands reach by default. */

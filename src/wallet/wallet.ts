@@ -5,28 +5,20 @@ import type { AccountId, Visibility } from "../protocol/ids.js";
 import { viewingPublicKey } from "../protocol/output.js";
 import type { PrivateAddress } from "../protocol/private-account.js";
 import { noProgress, type Progress } from "../system/progress.js";
-import { type AccountView, viewAccount } from "./account-view.js";
-import { Chain, notSynced, type WalletContext } from "./chain.js";
-import { readConfig } from "./config.js";
-import { type HistoryEntry, historyOf } from "./history.js";
-import {
-  addKeys,
-  idOfKeys,
-  type Keyring,
-  type Keys,
-  keysWithId,
-  labelOf,
-  putKeys,
-  setLabel,
-} from "./keyring.js";
-import { KeyringFile, type PasswordSource } from "./keyring-file.js";
+import { type AccountView, viewAccount } from "./reports/account-view.js";
+import { Chain, notSynced, type WalletContext } from "./chain-session.js";
+import { readConfig } from "./storage/config.js";
+import { type HistoryEntry, historyOf } from "./reports/history.js";
+import { addKeys, idOfKeys, type Keyring, keysWithId, labelOf, putKeys, setLabel } from "./keys/keyring.js";
+import { type Keys } from "./keys/types.js";
+import { KeyringFile, type PasswordSource } from "./storage/keyring-file.js";
 import { GAP_DEFAULT, HISTORY_LIMIT_DEFAULT, WAIT_SECONDS_DEFAULT } from "./limits.js";
-import type { Lookup } from "./lookups.js";
-import type { Operation } from "./operation.js";
-import { findParty, notOurs, resolveParty } from "./party.js";
-import { type FeeOptions, Planner } from "./planner.js";
-import { type Receipt, Submission, type SubmitOptions } from "./submit.js";
-import { formatViewingKey, parseViewingKey } from "./viewing.js";
+import type { Lookup } from "./reports/lookups.js";
+import type { Operation } from "./spending/operation.js";
+import { findParty, notOurs, resolveParty } from "./input/party.js";
+import { type FeeOptions, Planner } from "./spending/draft-planner.js";
+import { type Receipt, Submission, type SubmitOptions } from "./spending/submit.js";
+import { formatViewingKey, parseViewingKey } from "./keys/viewing.js";
 
 const DEFAULT_URL = "http://127.0.0.1:26657";
 
@@ -201,7 +193,7 @@ export class Wallet {
 
   /** Takes a recovery phrase, and finds the accounts that it has used on the node's chain. */
   async restore(phrase: string, { gap }: { readonly gap?: number | undefined } = {}): Promise<OwnAccount[]> {
-    const { restoreKeys } = await import("./restore.js");
+    const { restoreKeys } = await import("./sync/restore.js");
     return (await restoreKeys(this.#context, phrase, gap ?? GAP_DEFAULT)).map((keys) => this.#describe(keys));
   }
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { BlockInfo, InitChainRequest } from "../../src/app/application.js";
+import type { BlockInfo, InitChainRequest } from "../../src/app/consensus-interface.js";
 import { startCometbft } from "../support/cometbft.js";
 import { waitFor } from "../support/wait.js";
 import { APP_HASH, recordingApp, serve } from "./support.js";

@@ -1,4 +1,4 @@
-import type { Application } from "../../src/app/application.js";
+import type { Application } from "../../src/app/consensus-interface.js";
 
 export const APP_HASH = new Uint8Array(32).fill(7);
 

@@ -2,7 +2,7 @@ import protobuf from "protobufjs";
 import { describe, expect, test } from "vitest";
 import { GRPC_REPLY_BYTES_MAX, serveAbci } from "../../src/abci/index.js";
 import { UNANSWERED_CALLS_MAX } from "../../src/abci/socket.js";
-import { proposalBytes } from "../../src/app/application.js";
+import { proposalBytes } from "../../src/app/consensus-interface.js";
 import { REFUSAL_CODES } from "../../src/protocol/refusal.js";
 import { waitFor } from "../support/wait.js";
 import { APP_HASH, clientFor, frameOf, gate, recordingApp, serve, socketClient } from "./support.js";

@@ -5,7 +5,7 @@ import { onTestFinished } from "vitest";
 import { FrameDecoder } from "../../src/abci/frames.js";
 import { serveAbci, type Transport } from "../../src/abci/index.js";
 import { messageType, schema } from "../../src/abci/wire.js";
-import type { Application } from "../../src/app/application.js";
+import type { Application } from "../../src/app/consensus-interface.js";
 
 export { APP_HASH, recordingApp } from "./recording-app.js";
 

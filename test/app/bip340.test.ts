@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { nativeSchnorr, type VerifySchnorr, wasmSchnorr } from "../../src/app/verifier/schnorr.js";
-import { keyPair, signHash, verifySignature } from "../../src/protocol/signature.js";
+import { keyPair, signHash, verifySignature } from "../../src/secrets/signing.js";
 import { seeded } from "../support/seeded.js";
 
 const vectors = readFileSync(new URL("../fixtures/bip340.csv", import.meta.url), "utf8")

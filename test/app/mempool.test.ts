@@ -6,10 +6,10 @@ import {
   COSTLY_GAS_UNDER_WAY_MAX,
   PLAIN_GAS_UNDER_WAY_MAX,
   WASTE_BURST_MS,
-} from "../../src/app/admission.js";
+} from "../../src/app/mempool/admission.js";
 import type { Candidate } from "../../src/app/candidates.js";
 import { proposalBytes } from "../../src/app/index.js";
-import { BLOCK_TXS_MAX } from "../../src/app/proposals.js";
+import { BLOCK_TXS_MAX } from "../../src/app/blocks/proposals.js";
 import { authenticatedTransfer } from "../../src/programs/index.js";
 import { formatId } from "../../src/protocol/ids.js";
 import {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BLOCK_WORK_MS, PACED_GAS_MIN, Pace } from "../../src/app/pace.js";
+import { BLOCK_WORK_MS, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
 
 const CAP = 2_000_000n;
 

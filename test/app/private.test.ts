@@ -10,7 +10,7 @@ import { privateAccountId } from "../../src/protocol/private-account.js";
 import { fieldFromJson, fieldToJson } from "../../src/protocol/queries.js";
 import type { PrivateMessage } from "../../src/protocol/transaction.js";
 import { encodeTransaction, transactionHash } from "../../src/protocol/transaction-codec.js";
-import { decodeProof, encodeProof, type Proof } from "../../src/zk/groth16/proof.js";
+import { decodeProof, encodeProof, type Proof } from "../../src/zk/verify/proof.js";
 import { alice, bob, FUNDS, signed, startChain } from "../support/chain.js";
 
 import {

@@ -5,7 +5,7 @@ import { gasNeeded } from "../../src/protocol/gas.js";
 import { openOutput } from "../../src/protocol/output.js";
 import { commitmentOf } from "../../src/protocol/private-account.js";
 import { encryptedOutputFromJson, fieldFromJson, fieldToJson } from "../../src/protocol/queries.js";
-import type { KeyPair } from "../../src/protocol/signature.js";
+import type { KeyPair } from "../../src/secrets/signing.js";
 import type { PrivateTransaction } from "../../src/protocol/transaction.js";
 import { decodeTransaction } from "../../src/protocol/transaction-codec.js";
 import type { Program } from "../../src/vm/program.js";

@@ -19,7 +19,7 @@ import {
 } from "../../src/protocol/queries.js";
 import { accountFromStore, accountKey, treeHeadCodec } from "../../src/protocol/state-keys.js";
 import { decodeTransaction, encodeTransaction } from "../../src/protocol/transaction-codec.js";
-import { verifyProof } from "../../src/store/ics23.js";
+import { verifyProof } from "../../src/state/tree/ics23.js";
 import {
   alice,
   bob,

@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { assertCommitted } from "../../src/client/index.js";
-import { goInstall } from "../../src/network/cometbft/binary.js";
-import { openHome } from "../../src/network/home/home.js";
+import { goInstall } from "../../src/node/cometbft/binary.js";
+import { openHome } from "../../src/node/home/home.js";
 import { noProgress } from "../../src/system/progress.js";
 import { inMempool, proposeOnce, signedTransfer, startRealNode } from "../client/support.js";
 import { rpc } from "../support/cometbft.js";

@@ -6,7 +6,7 @@ import { WORD_MAX } from "../../src/protocol/limits.js";
 import { commitmentOf, initNullifier } from "../../src/protocol/private-account.js";
 import { networkCircuit } from "../../src/zk/bundle/check.js";
 import type { PrivatePlan } from "../../src/zk/bundle/plan.js";
-import { inputsOf, statementsOf } from "../../src/zk/bundle/statements.js";
+import { inputsOf, statementsOf } from "../../src/zk/verify/statements.js";
 import { Assembler, programOf } from "../support/bytecode.js";
 import {
   bank,

@@ -6,7 +6,7 @@ import { FIELD_ORDER } from "../../src/protocol/field.js";
 import { publicPda } from "../../src/protocol/ids.js";
 import { WORD_MAX } from "../../src/protocol/limits.js";
 import { privateAccountId } from "../../src/protocol/private-account.js";
-import { BLOB_HANDLE, BLOB_HANDLES, FIXED } from "../../src/vm/operands.js";
+import { BLOB_HANDLE, BLOB_HANDLES, FIXED } from "../../src/vm/bytecode/operands.js";
 import type { Program } from "../../src/vm/program.js";
 import { Assembler, programOf } from "../support/bytecode.js";
 import {

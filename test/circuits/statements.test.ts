@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { publicPda } from "../../src/protocol/ids.js";
 import { PROOF_BYTES, type PrivateMessage, type ProofBundle } from "../../src/protocol/transaction.js";
 import { bundleJobs } from "../../src/zk/bundle/jobs.js";
-import { bundleStatements } from "../../src/zk/bundle/statements.js";
+import { bundleStatements } from "../../src/zk/verify/statements.js";
 import { Assembler, programOf } from "../support/bytecode.js";
 import { bank, honestPlan, idOf } from "../support/crafted.js";
 import { keysOf } from "../support/private.js";

@@ -11,9 +11,9 @@ import {
 import { formatAccountId } from "../../src/protocol/ids.js";
 import type { PrivateMessage, PrivateTransaction } from "../../src/protocol/transaction.js";
 import { formatAddress } from "../../src/wallet/index.js";
-import { BASE_MODULUS } from "../../src/wasm/bn254.js";
+import { BASE_MODULUS } from "../../src/curve/bn254.js";
 import { checkPlan } from "../../src/zk/bundle/check.js";
-import { decodeProof, encodeProof, type Proof } from "../../src/zk/groth16/proof.js";
+import { decodeProof, encodeProof, type Proof } from "../../src/zk/verify/proof.js";
 import { startTestDevnode } from "../support/devnode.js";
 import { keysOf } from "../support/private.js";
 import { clientThrough, notesOf, payTo, transfer } from "./support.js";

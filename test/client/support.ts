@@ -11,8 +11,8 @@ import {
   type Transport,
 } from "../../src/client/index.js";
 import { generateGenesis, loadGenesisConfig } from "../../src/genesis/index.js";
-import type { CometbftSettings } from "../../src/network/cometbft/config.js";
-import { randomWord } from "../../src/protocol/field.js";
+import type { CometbftSettings } from "../../src/node/cometbft/config.js";
+import { randomWord } from "../../src/secrets/random.js";
 import { openOutput } from "../../src/protocol/output.js";
 import { commitmentOf, dummyCommitment, updateNullifier } from "../../src/protocol/private-account.js";
 import { encryptedOutputFromJson, fieldFromJson } from "../../src/protocol/queries.js";

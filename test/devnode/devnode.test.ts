@@ -11,7 +11,7 @@ import { installKeySet } from "../../src/zk/keys/files.js";
 import { localKeySet } from "../../src/zk/keys/index.js";
 import { localKeySetPath } from "../../src/zk/keys/source.js";
 import { payTo, transfer } from "../client/support.js";
-import { nssaInForeground } from "../network/foreground.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { nssa } from "../support/cli.js";
 import { fundedSigners, startTestDevnode } from "../support/devnode.js";
 import { keysOf } from "../support/private.js";

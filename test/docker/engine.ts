@@ -9,7 +9,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
-import { type Child, findProgram, spawnTied } from "../../src/network/child.js";
+import { type Child, findProgram, spawnTied } from "../../src/system/child.js";
 import { cachePath, packagePath } from "../../src/system/paths.js";
 import { cometbftPath } from "../support/cometbft.js";
 import { tempDir } from "../support/temp.js";

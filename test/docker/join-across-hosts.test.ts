@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { nssaInForeground } from "../network/foreground.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { nssaJson } from "../support/cli.js";
 import { cometbftPath } from "../support/cometbft.js";
 import { runDocsPage } from "../support/docs.js";

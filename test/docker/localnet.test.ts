@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { projectOf } from "../../src/network/docker/runtime.js";
+import { projectOf } from "../../src/localnet/docker/runtime.js";
 import { packagePath } from "../../src/system/paths.js";
 import { localKeySet } from "../../src/zk/keys/index.js";
 import { cometbftPath } from "../support/cometbft.js";

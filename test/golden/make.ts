@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 import { httpTransport } from "../../src/client/index.js";
 import { openStore } from "../../src/store/index.js";
 import { packagePath } from "../../src/system/paths.js";
-import { KeyringFile } from "../../src/wallet/keyring-file.js";
+import { KeyringFile } from "../../src/wallet/storage/keyring-file.js";
 import { nssaJson } from "../support/cli.js";
 import { freeBasePort } from "../support/ports.js";
 import { waitFor } from "../support/wait.js";

@@ -4,7 +4,7 @@ import type { App } from "../../src/app/index.js";
 import { TX_BYTES_MAX } from "../../src/protocol/limits.js";
 import { refusalCodeOf } from "../../src/protocol/refusal.js";
 import { accountFromStore, accountKey } from "../../src/protocol/state-keys.js";
-import { PROOF_TYPE, verifyProof } from "../../src/store/ics23.js";
+import { PROOF_TYPE, verifyProof } from "../../src/state/tree/ics23.js";
 import { clientFor } from "../abci/support.js";
 import { alice, bob, FUNDS, testKey } from "../support/chain.js";
 import { verifyWithGo } from "../support/ics23.js";

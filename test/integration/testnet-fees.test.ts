@@ -1,9 +1,9 @@
 import { beforeAll, expect, test } from "vitest";
 import { Client, signedFromBytes } from "../../src/client/index.js";
-import { editCometbftConfig } from "../../src/network/home/create.js";
-import { openHome } from "../../src/network/home/home.js";
+import { editCometbftConfig } from "../../src/node/home/create.js";
+import { openHome } from "../../src/node/home/home.js";
 import { authenticatedTransfer } from "../../src/programs/index.js";
-import { keyPair, signTransaction } from "../../src/protocol/signature.js";
+import { keyPair, signTransaction } from "../../src/secrets/signing.js";
 import { encodeTransaction } from "../../src/protocol/transaction-codec.js";
 import { createWalletHome } from "../../src/wallet/create.js";
 import { rpc } from "../support/cometbft.js";

@@ -1,6 +1,6 @@
 // What the ledger checks for itself. These transactions go in past the verifier, as a forged proof would.
 import { beforeAll, describe, expect, test } from "vitest";
-import { rulesOf } from "../../src/app/staking.js";
+import { rulesOf } from "../../src/app/blocks/staking.js";
 import { readChain } from "../../src/ledger/chain.js";
 import {
   addLeaf,

@@ -8,8 +8,8 @@ import { startLocalnet, type TestLocalnet } from "../support/localnet.js";
 import { freeBasePort, freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
 import { waitFor } from "../support/wait.js";
-import { nssaInForeground } from "./foreground.js";
-import { headerAt } from "./observe.js";
+import { nssaInForeground } from "../support/foreground.js";
+import { headerAt } from "../support/observe.js";
 
 let net: TestLocalnet;
 let genesisHash: string;

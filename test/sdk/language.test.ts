@@ -4,7 +4,7 @@ import { WORD_MAX } from "../../src/protocol/limits.js";
 import { pdaOrigin } from "../../src/protocol/private-account.js";
 import * as sdk from "../../src/sdk/index.js";
 import { assert, call, instruction, layout, program, select, text, u128, when } from "../../src/sdk/index.js";
-import { sizeOf } from "../../src/vm/capacity.js";
+import { sizeOf } from "../../src/vm/bytecode/capacity.js";
 import { loadProgram } from "../../src/vm/program.js";
 import { idNumber, run, runRaw } from "./run.js";
 

@@ -224,7 +224,7 @@ beforeAll(async () => {
     writeFileSync(file, source.replaceAll('"../', `"${compiledPath("/")}`));
   }
 
-  const modules = ["testing/project/programs.js", "protocol/ids.js"].map(
+  const modules = ["toolchain/programs.js", "protocol/ids.js"].map(
     (name) => pathToFileURL(compiledPath(name)).href,
   );
   const files = [...bodies.map(([name]) => fileOf(name)), ...examples, builtIns];

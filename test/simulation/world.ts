@@ -2,7 +2,7 @@
 import { authenticatedTransfer } from "../../src/programs/index.js";
 import { sha256, utf8 } from "../../src/protocol/bytes.js";
 import { proveConsensusKey } from "../../src/protocol/consensus-key.js";
-import type { KeyPair } from "../../src/protocol/signature.js";
+import type { KeyPair } from "../../src/secrets/signing.js";
 import type { Participant } from "../../src/zk/bundle/request.js";
 import { localKeySet } from "../../src/zk/keys/index.js";
 import { blank, provedCall, SAVINGS, savings, sender } from "../app/proved.js";

@@ -12,8 +12,8 @@ import { sum } from "../../src/staking/amounts.js";
 import type { Vote } from "../../src/staking/context.js";
 import type { Offence } from "../../src/staking/faults.js";
 import * as staking from "../../src/staking/index.js";
-import { Overlay } from "../../src/store/overlay.js";
-import type { StateView } from "../../src/store/view.js";
+import { Overlay } from "../../src/state/overlay.js";
+import type { StateView } from "../../src/state/view.js";
 
 export const CHAIN_ID = "staking-test";
 export const FUNDS = 1_000_000n;

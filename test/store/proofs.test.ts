@@ -5,7 +5,7 @@ import {
   encodeProof,
   type ProofClaim,
   verifyProof,
-} from "../../src/store/ics23.js";
+} from "../../src/state/tree/ics23.js";
 import type { CommittedState } from "../../src/store/index.js";
 import { verifyWithGo } from "../support/ics23.js";
 import { bytes, commit, numbered, sha, storeFor } from "./helpers.js";

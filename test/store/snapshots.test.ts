@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { verifyProof } from "../../src/store/ics23.js";
+import { verifyProof } from "../../src/state/tree/ics23.js";
 import {
   type Entry,
   KEY_BYTES_MAX,

@@ -7,14 +7,14 @@ import type {
   Step,
   Windows,
   WordOp,
-} from "../../src/vm/bytecode.js";
+} from "../../src/vm/bytecode/shape.js";
 import {
   ACCOUNT_CELL,
   accountOperand,
   constantOperand,
   FIXED,
   resultOperand,
-} from "../../src/vm/operands.js";
+} from "../../src/vm/bytecode/operands.js";
 import { assembleProgram } from "../../src/vm/program.js";
 
 export const cellOf = (account: number, cell: keyof typeof ACCOUNT_CELL) =>

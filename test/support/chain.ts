@@ -26,7 +26,7 @@ import {
   keyPair,
   type SignableTransaction,
   signTransaction,
-} from "../../src/protocol/signature.js";
+} from "../../src/secrets/signing.js";
 import type { StakingAction } from "../../src/protocol/staking-action.js";
 import type { Envelope } from "../../src/protocol/transaction.js";
 import { encodeTransaction } from "../../src/protocol/transaction-codec.js";

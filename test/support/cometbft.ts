@@ -1,17 +1,17 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import type { Child } from "../../src/network/child.js";
-import { cachedCometbft, inspectCometbft } from "../../src/network/cometbft/binary.js";
+import type { Child } from "../../src/system/child.js";
+import { cachedCometbft, inspectCometbft } from "../../src/node/cometbft/binary.js";
 import {
   type CometbftSettings,
   mergeSettings,
   type Transport,
   tunedSettings,
   writeCometbftConfig,
-} from "../../src/network/cometbft/config.js";
-import { createIdentity } from "../../src/network/cometbft/identity.js";
-import { spawnCometbft } from "../../src/network/cometbft/process.js";
+} from "../../src/node/cometbft/config.js";
+import { createIdentity } from "../../src/node/cometbft/identity.js";
+import { spawnCometbft } from "../../src/node/cometbft/process.js";
 import { freePort } from "./ports.js";
 import { tempDir } from "./temp.js";
 import { waitFor } from "./wait.js";

@@ -1,6 +1,6 @@
 // What the tests of crafted witnesses share: a few programs and accounts, and the verdicts of the constraints.
 import { expect } from "vitest";
-import { argumentOperand } from "../../src/vm/operands.js";
+import { argumentOperand } from "../../src/vm/bytecode/operands.js";
 import { networkCircuit } from "../../src/zk/bundle/check.js";
 import { bundleJobs, type ProofJob } from "../../src/zk/bundle/jobs.js";
 import { type PrivatePlan, planPrivateTransaction } from "../../src/zk/bundle/plan.js";

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { spawnTied } from "../../src/network/child.js";
+import { spawnTied } from "../../src/system/child.js";
 import { cachePath, packagePath } from "../../src/system/paths.js";
 import { nssa } from "./cli.js";
 import { cometbftPath } from "./cometbft.js";

@@ -1,4 +1,4 @@
-import type { ProofClaim } from "../../src/store/ics23.js";
+import type { ProofClaim } from "../../src/state/tree/ics23.js";
 import { packagePath } from "../../src/system/paths.js";
 import { run } from "./cli.js";
 

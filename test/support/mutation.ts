@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { expect } from "vitest";
 import { accountData } from "../../src/protocol/account.js";
 import { publicPda } from "../../src/protocol/ids.js";
-import { argumentOperand, BLOB_HANDLE, FIXED } from "../../src/vm/operands.js";
+import { argumentOperand, BLOB_HANDLE, FIXED } from "../../src/vm/bytecode/operands.js";
 import { networkCircuit } from "../../src/zk/bundle/check.js";
 import type { Circuit } from "../../src/zk/groth16/circuit.js";
 import type { CircuitInput } from "../../src/zk/groth16/witness.js";

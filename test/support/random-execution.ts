@@ -3,7 +3,7 @@
 import { accountData } from "../../src/protocol/account.js";
 import { publicPda } from "../../src/protocol/ids.js";
 import { WORD_MAX } from "../../src/protocol/limits.js";
-import { BASIC_OPS, PRODUCT_OPS } from "../../src/vm/bytecode.js";
+import { BASIC_OPS, PRODUCT_OPS } from "../../src/vm/bytecode/shape.js";
 import {
   ACCOUNT_CELLS,
   accountOperand,
@@ -11,7 +11,7 @@ import {
   BLOB_HANDLES,
   FIXED,
   FIXED_CELLS,
-} from "../../src/vm/operands.js";
+} from "../../src/vm/bytecode/operands.js";
 import type { Program } from "../../src/vm/program.js";
 import { Assembler, cellOf, programOf } from "./bytecode.js";
 import { keysOf, type PrivateSetup, type PublicSetup, type Setup } from "./private.js";

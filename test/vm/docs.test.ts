@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/system/paths.js";
-import { CAPACITY, RESOURCES, type Resource } from "../../src/vm/capacity.js";
+import { CAPACITY, RESOURCES, type Resource } from "../../src/vm/bytecode/capacity.js";
 
 test("the manual gives each class's capacity as it is", () => {
   const page = readFileSync(packagePath("docs", "bytecode.md"), "utf8").replace(/ +/g, " ");

@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { toHex } from "../../src/protocol/bytes.js";
 import { formatId } from "../../src/protocol/ids.js";
 import { compiledPath } from "../../src/system/paths.js";
-import { readConfig } from "../../src/wallet/config.js";
+import { readConfig } from "../../src/wallet/storage/config.js";
 import {
   createWalletHome,
   parseAddress,
@@ -14,8 +14,8 @@ import {
   Wallet,
   type WalletOptions,
 } from "../../src/wallet/index.js";
-import { KeyTree, parseMnemonic } from "../../src/wallet/keys.js";
-import { formatViewingKey, mainAccountOf, parseViewingKey } from "../../src/wallet/viewing.js";
+import { KeyTree, parseMnemonic } from "../../src/wallet/keys/derivation.js";
+import { formatViewingKey, mainAccountOf, parseViewingKey } from "../../src/wallet/keys/viewing.js";
 import { nssa, nssaJson } from "../support/cli.js";
 import { freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";

@@ -17,7 +17,7 @@ import { toHex } from "../../src/protocol/bytes.js";
 import { Refusal } from "../../src/protocol/refusal.js";
 import { messageHash } from "../../src/protocol/transaction-codec.js";
 import { openTemporaryStore } from "../../src/store/index.js";
-import { updateConfig } from "../../src/wallet/config.js";
+import { updateConfig } from "../../src/wallet/storage/config.js";
 import {
   createWalletHome,
   type Operation,

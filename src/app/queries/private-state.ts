@@ -20,11 +20,11 @@ import {
 } from "../../protocol/queries.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { nullifierKey, type StoredOutput, TREE_HEAD_KEY } from "../../protocol/state-keys.js";
-import type { StateReader } from "../../store/view.js";
+import type { StateReader } from "../../state/view.js";
 import { KEY_CHUNK_BYTES_MAX, readKeyChunk } from "../../zk/keys/files.js";
 import { CIRCUIT_NAMES, KEY_FILE_BYTES_MAX, KEY_FILE_KINDS } from "../../zk/keys/manifest.js";
-import { readKeyManifest } from "../genesis.js";
-import { privacyDisabled } from "../verifier.js";
+import { readKeyManifest } from "../blocks/init-chain.js";
+import { privacyDisabled } from "../verifier/verifier.js";
 import { elementField, handler, type QueryHandlers, wholeField } from "./request.js";
 
 type PageShape = Record<"from" | "limit", z.ZodType<number>>;

@@ -10,9 +10,9 @@ import { Refusal } from "../../protocol/refusal.js";
 import { accountKey, programKey, TABLE } from "../../protocol/state-keys.js";
 import { quote } from "../../protocol/text.js";
 import { queryStakes, queryValidator, queryValidators, stakingTotals } from "../../staking/index.js";
-import { KEY_BYTES_MAX, prefixRange } from "../../store/view.js";
-import { bytecodeName } from "../../vm/bytecode-codec.js";
-import { readKeyManifest } from "../genesis.js";
+import { KEY_BYTES_MAX, prefixRange } from "../../state/view.js";
+import { bytecodeName } from "../../vm/bytecode/codec.js";
+import { readKeyManifest } from "../blocks/init-chain.js";
 import {
   handler,
   hexField,

@@ -8,9 +8,9 @@ import type { QueryName, QueryResponseOf } from "../../protocol/queries.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { printable } from "../../protocol/text.js";
 import type { CommittedState } from "../../store/types.js";
-import type { Awaitable } from "../application.js";
-import type { Mempool } from "../mempool.js";
-import type { Verifier } from "../verifier.js";
+import type { Awaitable } from "../consensus-interface.js";
+import type { Mempool } from "../mempool/mempool.js";
+import type { Verifier } from "../verifier/verifier.js";
 
 export interface QueryNode {
   readonly rules: Rules;

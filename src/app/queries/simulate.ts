@@ -15,10 +15,10 @@ import {
 import type { Refusal } from "../../protocol/refusal.js";
 import type { Transaction, UnsignedTransaction } from "../../protocol/transaction.js";
 import { decodeTransaction, encodeTransaction } from "../../protocol/transaction-codec.js";
-import { Overlay } from "../../store/overlay.js";
+import { Overlay } from "../../state/overlay.js";
 import type { CallRecord } from "../../vm/execution.js";
 import { decodeInstruction, valuesToJson } from "../../vm/values.js";
-import { checkPrivateMessage } from "../../zk/bundle/statements.js";
+import { checkPrivateMessage } from "../../zk/verify/statements.js";
 import { handler, type QueryContext, type QueryHandlers, transactionField } from "./request.js";
 
 const ARGUMENT_CHARACTERS_MAX = 1024;

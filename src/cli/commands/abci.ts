@@ -1,9 +1,9 @@
 import { Command } from "commander";
-import { type Overrides, readAppSettings } from "../../network/home/settings.js";
+import { type Overrides, readAppSettings } from "../../node/home/settings.js";
 import { homeOrSoloChain } from "../../network/init.js";
-import { runApp } from "../../network/node/app.js";
-import { stopSignal } from "../../network/node/signals.js";
-import { assertNotRunning } from "../../network/running.js";
+import { runApp } from "../../node/app.js";
+import { stopSignal } from "../../node/signals.js";
+import { assertNotRunning } from "../../node/running.js";
 import {
   basePortOption,
   homeOption,

@@ -9,8 +9,8 @@ export function command(): Command {
     .option("--json", "print the results as JSON")
     .addHelpText("after", "\nExample:\n  nssa conformance test/fixtures/programs.json")
     .action(async (file: string, { json }: { json?: boolean }) => {
-      const { readScenarios } = await import("../../testing/conformance/format.js");
-      const { replayScenario } = await import("../../testing/conformance/replay.js");
+      const { readScenarios } = await import("../../conformance/format.js");
+      const { replayScenario } = await import("../../conformance/replay.js");
       const scenarios = [];
       for (const scenario of readScenarios(file)) {
         const problem = (await replayScenario(scenario)) ?? null;

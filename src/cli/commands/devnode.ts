@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { startDevnode } from "../../devnode/index.js";
 import { PRESETS } from "../../genesis/index.js";
-import { DEFAULT_BASE_PORT, portsOfLoneNode } from "../../network/ports.js";
+import { DEFAULT_BASE_PORT, portsOfLoneNode } from "../../node/ports.js";
 import { loneNodePorts } from "../network/options.js";
 import { printError, terminalProgress } from "../output.js";
 import { logTransactions, printStarted } from "../serving/devnode-output.js";

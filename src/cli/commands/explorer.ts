@@ -6,7 +6,7 @@ import {
   LOOPBACK,
   portsOfLoneNode,
   requestedBasePort,
-} from "../../network/ports.js";
+} from "../../node/ports.js";
 import { printJson } from "../output.js";
 import {
   type ListenOptions,

@@ -1,6 +1,6 @@
 import { Command, Option } from "commander";
-import { handOverOf } from "../../network/home/create.js";
-import { DEFAULT_HOME, handOverFile } from "../../network/home/home.js";
+import { handOverOf } from "../../node/home/create.js";
+import { DEFAULT_HOME, handOverFile } from "../../node/home/home.js";
 import { type InitOptions, initHome } from "../../network/init.js";
 import { printable } from "../../protocol/text.js";
 import {

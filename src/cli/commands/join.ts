@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { DEFAULT_HOME } from "../../network/home/home.js";
+import { DEFAULT_HOME } from "../../node/home/home.js";
 import { type JoinOptions, joinNetwork } from "../../network/join.js";
 import type { StateSyncOptions } from "../../network/state-sync.js";
 import { NssaError } from "../../protocol/errors.js";

@@ -1,26 +1,18 @@
 import { Command, Option } from "commander";
-import { containerOverrides } from "../../network/docker/compose.js";
-import { logFile, openHome } from "../../network/home/home.js";
-import { requestedRuntime } from "../../network/localnet/choose.js";
-import type { LocalnetChoices } from "../../network/localnet/create.js";
-import {
-  DEFAULT_VALIDATORS,
-  localnetDir,
-  NODES_MAX,
-  nodeHome,
-  nodeName,
-  openLocalnet,
-  selectNodes,
-  VALIDATORS_MAX,
-} from "../../network/localnet/localnet.js";
-import { readLogs } from "../../network/localnet/logs.js";
-import { ensureLocalnet, startLocalnet } from "../../network/localnet/start.js";
-import { localnetStatus } from "../../network/localnet/status.js";
-import { resetLocalnet, stopLocalnet } from "../../network/localnet/stop.js";
-import { logTo } from "../../network/node/log-file.js";
-import { stopSignal } from "../../network/node/signals.js";
-import { supervise } from "../../network/node/supervisor.js";
-import { requestedBasePort } from "../../network/ports.js";
+import { containerOverrides } from "../../localnet/docker/compose.js";
+import { logFile, openHome } from "../../node/home/home.js";
+import { requestedRuntime } from "../../localnet/choose.js";
+import type { LocalnetChoices } from "../../localnet/create.js";
+import { DEFAULT_VALIDATORS, localnetDir, NODES_MAX, nodeHome, openLocalnet, selectNodes } from "../../localnet/localnet.js";
+import { nodeName, VALIDATORS_MAX } from "../../node/ports.js";
+import { readLogs } from "../../localnet/logs.js";
+import { ensureLocalnet, startLocalnet } from "../../localnet/start.js";
+import { localnetStatus } from "../../localnet/status.js";
+import { resetLocalnet, stopLocalnet } from "../../localnet/stop.js";
+import { logTo } from "../../node/log-file.js";
+import { stopSignal } from "../../node/signals.js";
+import { supervise } from "../../node/supervisor.js";
+import { requestedBasePort } from "../../node/ports.js";
 import { printable } from "../../protocol/text.js";
 import { errorText, exitAfterError } from "../network/exit.js";
 import { printStarted, printStatus } from "../network/localnet-output.js";
@@ -169,7 +161,7 @@ function addNode(): Command {
     .addOption(ignoredBasePort())
     .action(async (flags: Flags & { stateSync: boolean; keepBlocks?: number; start: boolean }) => {
       const dir = localnetDir(flags.dir);
-      const localnet = await import("../../network/localnet/add-node.js");
+      const localnet = await import("../../localnet/add-node.js");
       const node = await localnet.addNode(dir, flags, { progress: terminalProgress(), stop: stopSignal() });
       const report = await localnetStatus(openLocalnet(dir));
       if (flags.json) return printJson(report.nodes[node]);

@@ -1,8 +1,8 @@
 import { Command } from "commander";
-import type { Overrides } from "../../network/home/settings.js";
+import type { Overrides } from "../../node/home/settings.js";
 import { homeOrSoloChain } from "../../network/init.js";
-import { runConsensusAlone } from "../../network/node/consensus-alone.js";
-import { stopSignal } from "../../network/node/signals.js";
+import { runConsensusAlone } from "../../node/consensus-alone.js";
+import { stopSignal } from "../../node/signals.js";
 import {
   basePortOption,
   homeOption,

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { Command, Option } from "commander";
-import { isHome, openHome } from "../../network/home/home.js";
-import { type ResetScope, resetHome } from "../../network/home/reset.js";
+import { isHome, openHome } from "../../node/home/home.js";
+import { type ResetScope, resetHome } from "../../node/home/reset.js";
 import { homeOption, jsonOption } from "../network/options.js";
 import { shortPath } from "../network/paths.js";
 import { printJson } from "../output.js";

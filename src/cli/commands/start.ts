@@ -1,9 +1,9 @@
 import { Command } from "commander";
-import { openHome } from "../../network/home/home.js";
-import type { Overrides } from "../../network/home/settings.js";
-import { logTo } from "../../network/node/log-file.js";
-import { stopSignal } from "../../network/node/signals.js";
-import { supervise } from "../../network/node/supervisor.js";
+import { openHome } from "../../node/home/home.js";
+import type { Overrides } from "../../node/home/settings.js";
+import { logTo } from "../../node/log-file.js";
+import { stopSignal } from "../../node/signals.js";
+import { supervise } from "../../node/supervisor.js";
 import { homeOption, logLevelOption, transportOption, withReachOptions } from "../network/options.js";
 import { terminalProgress } from "../output.js";
 

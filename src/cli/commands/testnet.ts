@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { DEFAULT_VALIDATORS } from "../../network/localnet/localnet.js";
-import { DEFAULT_BASE_PORT, requestedBasePort } from "../../network/ports.js";
+import { DEFAULT_VALIDATORS } from "../../localnet/localnet.js";
+import { DEFAULT_BASE_PORT, requestedBasePort } from "../../node/ports.js";
 import { createTestnet, TESTNET_VALIDATORS_MAX, type TestnetOptions } from "../../network/testnet.js";
 import { printable } from "../../protocol/text.js";
 import {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
-import { RUNS_HOW } from "../../network/localnet/localnet.js";
-import type { Started } from "../../network/localnet/start.js";
-import type { LocalnetStatus } from "../../network/localnet/status.js";
+import { RUNS_HOW } from "../../localnet/localnet.js";
+import type { Started } from "../../localnet/start.js";
+import type { LocalnetStatus } from "../../localnet/status.js";
 import { plural, printable } from "../../protocol/text.js";
 import { printTable } from "../output.js";
 import { nssaCommand, pathFlag, shellWord, shortPath } from "./paths.js";

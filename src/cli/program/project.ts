@@ -1,8 +1,8 @@
 import { formatId } from "../../protocol/ids.js";
 import { plural } from "../../protocol/text.js";
-import { buildPrograms } from "../../testing/project/programs.js";
-import { runTests } from "../../testing/project/run-tests.js";
-import { scaffoldProject } from "../../testing/project/scaffold.js";
+import { buildPrograms } from "../../toolchain/programs.js";
+import { runTests } from "../../toolchain/run-tests.js";
+import { scaffoldProject } from "../../toolchain/scaffold.js";
 import { shellWord } from "../network/paths.js";
 import { printJson } from "../output.js";
 

@@ -1,9 +1,9 @@
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
-import { chooseProgram, programsAt } from "../../testing/project/programs.js";
-import { Sandbox } from "../../testing/project/sandbox.js";
-import { MOMENT_MAX, readSandbox, writeSandbox } from "../../testing/project/sandbox-file.js";
-import { parseAmount } from "../../wallet/amounts.js";
+import { chooseProgram, programsAt } from "../../toolchain/programs.js";
+import { Sandbox } from "../../toolchain/sandbox.js";
+import { MOMENT_MAX, readSandbox, writeSandbox } from "../../toolchain/sandbox-file.js";
+import { parseAmount } from "../../wallet/input/amounts.js";
 import { printJson, terminalProgress } from "../output.js";
 import { printRun, runToJson } from "./run-output.js";
 

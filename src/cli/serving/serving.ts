@@ -1,6 +1,6 @@
 // What the commands that serve one HTTP port in the foreground share.
 import { Option } from "commander";
-import { parseAddress } from "../../network/ports.js";
+import { parseAddress } from "../../node/ports.js";
 import type { ListenAddress } from "../../system/http-server.js";
 import { wholeNumber } from "../network/options.js";
 

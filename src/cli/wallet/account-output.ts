@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { formatHash } from "../../client/outcome.js";
+import { formatHash } from "../../client/sending/outcome.js";
 import { equalBytes, toHex } from "../../protocol/bytes.js";
 import { formatAccountId, formatId } from "../../protocol/ids.js";
 import { accountToJson, fieldToJson } from "../../protocol/queries.js";
 import { quote } from "../../protocol/text.js";
 import { valuesToJson } from "../../vm/values.js";
-import type { AccountView, DescribedAccount, TokenBalance } from "../../wallet/account-view.js";
-import type { HistoryEntry } from "../../wallet/history.js";
+import type { AccountView, DescribedAccount, TokenBalance } from "../../wallet/reports/account-view.js";
+import type { HistoryEntry } from "../../wallet/reports/history.js";
 import type { OwnAccount, Wallet } from "../../wallet/wallet.js";
 import { printTable } from "../output.js";
 import { say, show } from "./session.js";

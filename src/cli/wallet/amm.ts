@@ -1,6 +1,6 @@
 import type { Command, Option } from "commander";
 import { formatAccountId } from "../../protocol/ids.js";
-import type { Amount } from "../../wallet/operation.js";
+import type { Amount } from "../../wallet/spending/operation.js";
 import type { Pair } from "../../wallet/operations/amm.js";
 import { amountOrAll, flag, required, subcommand, wholeNumber } from "./flags.js";
 import { openWallet } from "./session.js";
@@ -170,7 +170,7 @@ export function addAmmCommands(wallet: Command): void {
   ).action(async ({ tokenA, tokenB }: { tokenA: string; tokenB: string }, command: Command) => {
     const [wallet, { pool }, { showAccount }] = await Promise.all([
       openWallet(command),
-      import("../../wallet/lookups.js"),
+      import("../../wallet/reports/lookups.js"),
       import("./account-output.js"),
     ]);
     showAccount(command, await wallet.account(formatAccountId(await wallet.lookUp(pool(tokenA, tokenB)))));

@@ -1,8 +1,8 @@
 import type { Command, Option } from "commander";
 import { at } from "../../protocol/errors.js";
 import { formatAccountId, formatId } from "../../protocol/ids.js";
-import type { AssociatedAccount } from "../../wallet/lookups.js";
-import type { Amount } from "../../wallet/operation.js";
+import type { AssociatedAccount } from "../../wallet/reports/lookups.js";
+import type { Amount } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { printTable } from "../output.js";
 import { type RecipientFlags, recipientFlags, recipientOf, repeated, required, subcommand } from "./flags.js";
@@ -20,7 +20,7 @@ const ownerFlag = (alias = ""): Option =>
 const tokenFlag = (): Option => required("--token-definition <account>", "the token's definition");
 
 async function find(wallet: Wallet, owner: string, tokens: readonly string[]): Promise<AssociatedAccount[]> {
-  return wallet.lookUp((await import("../../wallet/lookups.js")).associatedAccounts(owner, tokens));
+  return wallet.lookUp((await import("../../wallet/reports/lookups.js")).associatedAccounts(owner, tokens));
 }
 
 const toJson = ({ id, token, tokenName, balance }: AssociatedAccount): Record<string, string | null> => ({

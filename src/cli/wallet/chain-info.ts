@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import type { TransactionJson } from "../../client/index.js";
 import { NssaError } from "../../protocol/errors.js";
 import { U64_MAX } from "../../protocol/limits.js";
-import { parseAmount } from "../../wallet/amounts.js";
+import { parseAmount } from "../../wallet/input/amounts.js";
 import { printTable } from "../output.js";
 import { eitherWay, flag, needed, subcommand } from "./flags.js";
 import { openClient, say, show } from "./session.js";
@@ -99,7 +99,7 @@ export function addChainCommands(wallet: Command): void {
   ).action(async (_flags: unknown, command: Command) => {
     const [client, { checkHealth }] = await Promise.all([
       openClient(command),
-      import("../../wallet/health.js"),
+      import("../../wallet/reports/health.js"),
     ]);
     const { chainId, height, keysLabel } = await checkHealth(client);
     show(command, { status: "ok", url: client.url, chain_id: chainId, height, keys_label: keysLabel }, () => {

@@ -1,8 +1,8 @@
 // The kinds of flag that wallet commands share. A flag whose value is `<account>` completes with labels.
 import { type Command, Option } from "commander";
 import { NssaError } from "../../protocol/errors.js";
-import { parseAmount } from "../../wallet/amounts.js";
-import type { Amount } from "../../wallet/operation.js";
+import { parseAmount } from "../../wallet/input/amounts.js";
+import type { Amount } from "../../wallet/spending/operation.js";
 
 export const usageError = (message: string, hint: string): NssaError =>
   new NssaError("usage", message, { hint });
@@ -102,8 +102,16 @@ export function recipientFlags(): Option[] {
 export async function recipientOf({ to, toNpk, toVpk }: RecipientFlags): Promise<string> {
   if (toNpk === undefined && toVpk === undefined) return needed(to, "--to");
   const [{ addressFromKeys }, { formatAddress }] = await Promise.all([
-    import("../../wallet/viewing.js"),
+    import("../../wallet/keys/viewing.js"),
     import("../../protocol/address.js"),
   ]);
   return formatAddress(addressFromKeys(needed(toNpk, "--to-npk"), needed(toVpk, "--to-vpk")));
 }
+
+export interface TransactionFlags {
+  readonly fee?: bigint;
+  readonly feePayer?: string;
+  readonly dryRun?: boolean;
+  readonly wait: boolean;
+}
+

@@ -1,7 +1,7 @@
 // config, and the commands that take secrets in or give them out.
 import { Argument, type Command, Option } from "commander";
 import { plural } from "../../protocol/text.js";
-import type { WalletConfig } from "../../wallet/config.js";
+import type { WalletConfig } from "../../wallet/storage/config.js";
 import { GAP_MAX, WAIT_SECONDS_DEFAULT, WAIT_SECONDS_MAX } from "../../wallet/limits.js";
 import { printTable } from "../output.js";
 import { countUpTo, eitherWay, flag, needed, subcommand } from "./flags.js";
@@ -30,7 +30,7 @@ export function addConfigCommands(wallet: Command): void {
     .addArgument(new Argument("<setting>").choices(SETTINGS))
     .argument("<value>")
     .action(async (setting: Setting, value: string, _flags: unknown, command: Command) => {
-      const { parseNodeUrl } = await import("../../client/url.js");
+      const { parseNodeUrl } = await import("../../client/rpc/url.js");
       const parsed =
         setting === "url" ? parseNodeUrl(value) : countUpTo(WAIT_SECONDS_MAX)(value, "value of wait_seconds");
       await change(command, setting, parsed);
@@ -41,7 +41,7 @@ export function addConfigCommands(wallet: Command): void {
 }
 
 async function change(command: Command, setting: Setting, value: WalletConfig[Setting]): Promise<void> {
-  const { updateConfig } = await import("../../wallet/config.js");
+  const { updateConfig } = await import("../../wallet/storage/config.js");
   await updateConfig((await locationOf(command)).home, { [setting]: value });
   if (setting === "url" && process.env.NSSA_URL) notify("NSSA_URL is set, and goes before this setting.");
   await showSettings(command, setting);
@@ -51,7 +51,7 @@ async function showSettings(command: Command, only: Setting | "home" | undefined
   const [{ home }, { url }, { readConfig }] = await Promise.all([
     locationOf(command),
     openClient(command),
-    import("../../wallet/config.js"),
+    import("../../wallet/storage/config.js"),
   ]);
   const settings = { home, url, wait_seconds: readConfig(home).wait_seconds ?? WAIT_SECONDS_DEFAULT };
   if (only) show(command, { [only]: settings[only] }, () => say(String(settings[only])));

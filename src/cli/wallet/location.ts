@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
 import { formatVersion, readJsonFile } from "../../system/editable.js";
-import { readConfig } from "../../wallet/config.js";
+import { readConfig } from "../../wallet/storage/config.js";
 import { usageError } from "./flags.js";
 
 const BASE_PORT = 26_000;

@@ -1,7 +1,7 @@
 // auth-transfer, vault and pinata.
 import type { Command, Option } from "commander";
 import { formatAccountId } from "../../protocol/ids.js";
-import type { Amount } from "../../wallet/operation.js";
+import type { Amount } from "../../wallet/spending/operation.js";
 import {
   amountOrAll,
   eitherWay,
@@ -89,7 +89,7 @@ export function addVaultCommands(wallet: Command): void {
     [required("--to, --account-id <account>", "the vault's owner")],
     ["vault get --account-id dave"],
   ).action(async ({ accountId }: { accountId: string }, command: Command) => {
-    const { vault } = await import("../../wallet/lookups.js");
+    const { vault } = await import("../../wallet/reports/lookups.js");
     const { id, balance } = await (await openWallet(command)).lookUp(vault(accountId));
     show(command, { account_id: formatAccountId(id), balance }, () =>
       say(`${formatAccountId(id)} holds ${balance}.`),

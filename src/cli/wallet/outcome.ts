@@ -6,15 +6,15 @@ import {
   type PreviewJson,
   previewToJson,
 } from "../../client/index.js";
-import { formatHash } from "../../client/outcome.js";
+import { formatHash } from "../../client/sending/outcome.js";
 import { toHex } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { formatAccountId } from "../../protocol/ids.js";
-import type { Operation } from "../../wallet/operation.js";
+import type { Operation } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { printError, printJson, printTable, terminalProgress } from "../output.js";
 import { say, show, wantsJson } from "./session.js";
-import type { TransactionFlags } from "./transaction.js";
+import type { TransactionFlags } from "./flags.js";
 
 interface Job {
   readonly command: Command;

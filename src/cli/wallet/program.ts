@@ -89,7 +89,7 @@ function namedValues(pairs: readonly string[]): Record<string, string> {
 
 async function describe(command: Command, wallet: Wallet, name: string): Promise<void> {
   const [lookups, { programToJson }] = await Promise.all([
-    import("../../wallet/lookups.js"),
+    import("../../wallet/reports/lookups.js"),
     import("../../client/index.js"),
   ]);
   const program = programToJson(await wallet.client.program((await wallet.lookUp(lookups.program(name))).id));

@@ -71,7 +71,7 @@ export async function openWallet(command: Command, { mayPrompt = true } = {}): P
 export async function openClient(command: Command): Promise<Client> {
   const [{ home, client, password }, { KeyringFile }] = await Promise.all([
     prepare(command),
-    import("../../wallet/keyring-file.js"),
+    import("../../wallet/storage/keyring-file.js"),
   ]);
   if (await new KeyringFile(home).create(password)) notify(`Created a wallet in ${home}.`);
   return client;

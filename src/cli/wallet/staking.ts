@@ -3,7 +3,7 @@ import type { Command, Option } from "commander";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
-import type { Amount } from "../../wallet/operation.js";
+import type { Amount } from "../../wallet/spending/operation.js";
 import type { Delegation } from "../../wallet/operations/staking.js";
 import { printTable } from "../output.js";
 import { eitherWay, flag, required, subcommand, usageError, wholeNumber } from "./flags.js";
@@ -130,7 +130,7 @@ export function addStakingCommands(wallet: Command): void {
     ["staking stakes --from alice"],
   ).action(async ({ from }: { from: string }, command: Command) => {
     const stakes = await (await openWallet(command)).lookUp(
-      (await import("../../wallet/lookups.js")).stakes(from),
+      (await import("../../wallet/reports/lookups.js")).stakes(from),
     );
     const rows = stakes.map(({ validator_name, validator_status, amount, rewards, unbonding }) => {
       const leaving = unbonding.map(

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import type { Amount, Operation } from "../../wallet/operation.js";
+import type { Amount, Operation } from "../../wallet/spending/operation.js";
 import { flag, recipientFlags, recipientOf, required, subcommand, usageError, wholeNumber } from "./flags.js";
 import { amountFlag, fromFlag, type PaymentFlags } from "./native.js";
 import { orNewAccount, type Request, sends } from "./transaction.js";

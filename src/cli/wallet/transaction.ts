@@ -2,9 +2,9 @@
 import { type Command, Option } from "commander";
 import { NssaError } from "../../protocol/errors.js";
 import { WAIT_SECONDS_MAX } from "../../wallet/limits.js";
-import type { Operation } from "../../wallet/operation.js";
+import type { Operation } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
-import { countUpTo, flag, wholeNumber } from "./flags.js";
+import { countUpTo, flag, type TransactionFlags, wholeNumber } from "./flags.js";
 import { notify, openWallet } from "./session.js";
 
 const USUAL_HINT =
@@ -17,13 +17,6 @@ const HINTS: Readonly<Record<string, string>> = {
 };
 
 export type Operations = typeof import("../../wallet/operations/index.js");
-
-export interface TransactionFlags {
-  readonly fee?: bigint;
-  readonly feePayer?: string;
-  readonly dryRun?: boolean;
-  readonly wait: boolean;
-}
 
 export interface Request<Flags> {
   readonly flags: Flags;
@@ -80,8 +73,8 @@ export function sends<Flags>(
 /** For a role that needs a new account: a label that the wallet lacks becomes a new public account. */
 export async function orNewAccount(wallet: Wallet, name: string): Promise<string> {
   const [{ isLabelLike }, { findLabel }] = await Promise.all([
-    import("../../wallet/party.js"),
-    import("../../wallet/keyring.js"),
+    import("../../wallet/input/party.js"),
+    import("../../wallet/keys/keyring.js"),
   ]);
   if (!isLabelLike(name) || findLabel(wallet, name)) return name;
   const { label } = await wallet.newAccount("public", name);

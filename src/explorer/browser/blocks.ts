@@ -1,4 +1,4 @@
-import type { ChainEvent } from "../../client/rpc-types.js";
+import type { ChainEvent } from "../../client/rpc/types.js";
 import type { BlockReply, BlocksReply } from "../api-types.js";
 import { get, type Page } from "./api.js";
 import { type Child, h } from "./dom.js";

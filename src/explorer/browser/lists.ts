@@ -1,4 +1,4 @@
-import type { CallJson, TransactionJson } from "../../client/json-types.js";
+import type { CallJson, TransactionJson } from "../../client/json/types.js";
 import type { BlockSummary } from "../api-types.js";
 import type { Child } from "./dom.js";
 import { age, clip, count, integer, shorten, words } from "./format.js";

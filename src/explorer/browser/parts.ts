@@ -1,5 +1,5 @@
 // The pieces that pages are made of.
-import type { DecodedValuesJson, ProgramNameJson } from "../../client/json-types.js";
+import type { DecodedValuesJson, ProgramNameJson } from "../../client/json/types.js";
 import { type Child, h, svg } from "./dom.js";
 import { integer, shorten, words } from "./format.js";
 

@@ -1,4 +1,4 @@
-import type { FieldJson, ProgramJson } from "../../client/json-types.js";
+import type { FieldJson, ProgramJson } from "../../client/json/types.js";
 import type { ProgramsReply } from "../api-types.js";
 import { historyCard } from "./account.js";
 import { get, type Page } from "./api.js";

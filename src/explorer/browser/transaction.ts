@@ -1,4 +1,4 @@
-import type { CallJson, PrivateJson, StakingJson, WindowJson } from "../../client/json-types.js";
+import type { CallJson, PrivateJson, StakingJson, WindowJson } from "../../client/json/types.js";
 import type { TransactionReply } from "../api-types.js";
 import { get, type Page } from "./api.js";
 import { eventsCard } from "./blocks.js";

@@ -1,7 +1,7 @@
 import { NssaError } from "../../protocol/errors.js";
 import { NATIVE } from "../assets.js";
-import { Chooser } from "../chooser.js";
-import { type Operation, operation } from "../operation.js";
+import { Chooser } from "../spending/account-chooser.js";
+import { type Operation, operation } from "../spending/operation.js";
 import { tokenId } from "./token-lookup.js";
 
 /** Moves all that a private label holds of the native token, or of `token`, into one account. */

@@ -2,9 +2,9 @@ import { Challenge, pinataAddress, pinataTokenAddresses, solvePinata } from "../
 import { NssaError } from "../../protocol/errors.js";
 import type { AccountId } from "../../protocol/ids.js";
 import { NATIVE } from "../assets.js";
-import { Chooser } from "../chooser.js";
-import { type Operation, operation } from "../operation.js";
-import { type Planner, publicAccount } from "../planner.js";
+import { Chooser } from "../spending/account-chooser.js";
+import { type Operation, operation } from "../spending/operation.js";
+import { type Planner, publicAccount } from "../spending/draft-planner.js";
 import { tokenDestination } from "./token-lookup.js";
 
 export interface PinataClaim {

@@ -2,9 +2,9 @@ import { NssaError } from "../../protocol/errors.js";
 import { formatId, tryParseId } from "../../protocol/ids.js";
 import { quote } from "../../protocol/text.js";
 import type { Program } from "../../vm/program.js";
-import { findNamed, type NameResolver, spelling } from "../arguments.js";
-import type { Chain } from "../chain.js";
-import { resolveParty } from "../party.js";
+import { findNamed, type NameResolver, spelling } from "../input/arguments.js";
+import type { Chain } from "../chain-session.js";
+import { resolveParty } from "../input/party.js";
 
 /** By id, or by the name of a built-in or of a program that this wallet deployed. Anyone can deploy under any name. */
 export async function findProgram({ client, data }: Chain, text: string): Promise<Program> {

@@ -5,14 +5,14 @@ import { at, NssaError } from "../../protocol/errors.js";
 import { formatId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
 import type { InstructionData } from "../../protocol/transaction.js";
-import type { Instruction } from "../../vm/bytecode.js";
+import type { Instruction } from "../../vm/bytecode/shape.js";
 import type { Program } from "../../vm/program.js";
 import { encodeInstruction, type Value } from "../../vm/values.js";
-import { findInstruction, readArguments } from "../arguments.js";
-import { withName } from "../chain-data.js";
-import { type Operation, operation } from "../operation.js";
-import type { Party } from "../party.js";
-import type { Chosen, Planner } from "../planner.js";
+import { findInstruction, readArguments } from "../input/arguments.js";
+import { withName } from "../storage/chain-file.js";
+import { type Operation, operation } from "../spending/operation.js";
+import type { Party } from "../input/party.js";
+import type { Chosen, Planner } from "../spending/draft-planner.js";
 import {
   type AccountSpec,
   assignRoles,

@@ -1,7 +1,7 @@
 // A plan lists private accounts as its instruction does, so its message would show which output is the
 // sender's, which the recipient's and which only pays the fee.
 import { at } from "../../protocol/errors.js";
-import { encryptOutput } from "../../protocol/output.js";
+import { encryptOutput } from "../../secrets/encrypt-output.js";
 import type { Frame } from "../../vm/execution.js";
 import type { PlannedAccount, PrivatePlan } from "./plan.js";
 

@@ -7,7 +7,7 @@ import {
   type Section,
   sized,
   vector,
-} from "../../wasm/binary.js";
+} from "../../curve/codegen/binary.js";
 
 const IMPORTED_FUNCTIONS = 4;
 const FUNCTION_NAMES = 1;

@@ -7,8 +7,8 @@ import {
   SCALAR_MODULUS,
   viewOf,
   writeElement,
-} from "../../wasm/bn254.js";
-import { ENTRY_BYTES } from "../../wasm/quotient.js";
+} from "../../curve/bn254.js";
+import { ENTRY_BYTES } from "../../curve/quotient.js";
 import { MATRICES, type Matrix, type R1cs } from "./r1cs.js";
 
 const R = SCALAR_MODULUS;

@@ -1,12 +1,12 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { at } from "../../protocol/errors.js";
 import { writeFileAtomic } from "../../system/files.js";
-import { G1_GENERATOR, G2_GENERATOR, inverse, type Point, SCALAR_MODULUS } from "../../wasm/bn254.js";
-import { FixedBase } from "../../wasm/fixed-base.js";
-import { Group, packPoint } from "../../wasm/group.js";
+import { G1_GENERATOR, G2_GENERATOR, inverse, type Point, SCALAR_MODULUS } from "../../curve/bn254.js";
+import { FixedBase } from "../../curve/fixed-base.js";
+import { Group, packPoint } from "../../curve/group.js";
 import { domainSizeOf, encodeEntries, evaluateWires, lagrangeBasis } from "./qap.js";
 import { R1cs } from "./r1cs.js";
-import { randomScalar } from "./random.js";
+import { randomScalar } from "../../secrets/random.js";
 import type { SetupJob } from "./setup.js";
 import { encodeProvingKey } from "./zkey.js";
 

@@ -8,7 +8,7 @@ import {
   unpackElements,
   viewOf,
   writeElement,
-} from "../../wasm/bn254.js";
+} from "../../curve/bn254.js";
 
 export type SignalValue = bigint | number | boolean | readonly SignalValue[] | CircuitInput;
 

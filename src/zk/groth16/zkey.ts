@@ -1,8 +1,8 @@
-import { BASE_MODULUS, packElements, readElement, SCALAR_MODULUS, viewOf } from "../../wasm/bn254.js";
-import { range } from "../../wasm/code.js";
-import { unpackPoint } from "../../wasm/group.js";
+import { BASE_MODULUS, packElements, readElement, SCALAR_MODULUS, viewOf } from "../../curve/bn254.js";
+import { range } from "../../curve/codegen/code.js";
+import { unpackPoint } from "../../curve/group.js";
 import type { VerifyingKey } from "../keys/manifest.js";
-import { pointToHex } from "./proof.js";
+import { pointToHex } from "../verify/proof.js";
 import { encodeSections, SectionFile, uint32s } from "./sections.js";
 
 export const G1_BYTES = 64;

@@ -31,6 +31,6 @@ export {
 
 /** Throws if a verifying key is malformed, or would let anyone forge proofs. */
 export async function checkVerifyingKeys(manifest: KeyManifest): Promise<void> {
-  const { loadVerifier } = await import("../groth16/verifier.js");
+  const { loadVerifier } = await import("../verify/verifier.js");
   await loadVerifier(manifest);
 }

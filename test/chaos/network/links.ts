@@ -1,9 +1,9 @@
 // The peers' connections, each through a loopback proxy that can be cut.
 import { once } from "node:events";
 import { connect, createServer, type Socket } from "node:net";
-import { editCometbftConfig } from "../../../src/network/home/create.js";
-import { openHome } from "../../../src/network/home/home.js";
-import { LOOPBACK, portsOfNode } from "../../../src/network/ports.js";
+import { editCometbftConfig } from "../../../src/node/home/create.js";
+import { openHome } from "../../../src/node/home/home.js";
+import { LOOPBACK, portsOfNode } from "../../../src/node/ports.js";
 import type { TestLocalnet } from "../../support/localnet.js";
 
 /** Rewires a stopped localnet. */

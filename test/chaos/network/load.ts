@@ -10,7 +10,7 @@ import {
   type QueryName,
   type QueryRequestOf,
 } from "../../../src/protocol/queries.js";
-import { type KeyPair, signTransaction } from "../../../src/protocol/signature.js";
+import { type KeyPair, signTransaction } from "../../../src/secrets/signing.js";
 import { encodeTransaction } from "../../../src/protocol/transaction-codec.js";
 import { testKey, transferMessage } from "../../support/chain.js";
 import { base64, rpc } from "../../support/cometbft.js";

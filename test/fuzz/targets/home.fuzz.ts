@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { readAppConfig } from "../../../src/network/home/app-config.js";
-import { genesisFile, openHome } from "../../../src/network/home/home.js";
+import { readAppConfig } from "../../../src/node/home/app-config.js";
+import { genesisFile, openHome } from "../../../src/node/home/home.js";
 import { parseJson, readTextFile } from "../../../src/system/editable.js";
 import { parseKeyManifest } from "../../../src/zk/keys/manifest.js";
 import { GOLDEN } from "../../golden/layout.js";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { type ProofClaim, verifyProof } from "../../../src/store/ics23.js";
+import { type ProofClaim, verifyProof } from "../../../src/state/tree/ics23.js";
 import { damageBytes } from "../damage.js";
 import { isSame, runCases, samples } from "../target.js";
 

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compileCircuit } from "../../../src/zk/groth16/compile.js";
 import { prove } from "../../../src/zk/groth16/prover.js";
-import { loadVerifier } from "../../../src/zk/groth16/verifier.js";
+import { loadVerifier } from "../../../src/zk/verify/verifier.js";
 import { ProvingKey } from "../../../src/zk/groth16/zkey.js";
 import { circuitFile } from "../../support/circuits.js";
 import { tempDir } from "../../support/temp.js";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { SCALAR_MODULUS as R } from "../../../src/wasm/bn254.js";
+import { SCALAR_MODULUS as R } from "../../../src/curve/bn254.js";
 import { type Circuit, loadCircuit } from "../../../src/zk/groth16/circuit.js";
 import { compileCircuit } from "../../../src/zk/groth16/compile.js";
 import { R1cs } from "../../../src/zk/groth16/r1cs.js";

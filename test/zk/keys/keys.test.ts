@@ -11,7 +11,7 @@ import {
 import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { prove } from "../../../src/zk/groth16/prover.js";
-import { loadVerifier } from "../../../src/zk/groth16/verifier.js";
+import { loadVerifier } from "../../../src/zk/verify/verifier.js";
 import {
   assertCircuitsMatch,
   checkKeyFiles,

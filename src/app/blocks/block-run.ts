@@ -1,0 +1,80 @@
+// One block, from its first event to its app hash. It trusts no earlier check: replay skips them all.
+import type { Ledger } from "../../ledger/ledger.js";
+import { Refusal } from "../../protocol/refusal.js";
+import { assertSupply, beginStakingBlock, endStakingBlock } from "../../staking/index.js";
+import type { PendingBlock } from "../../store/types.js";
+import type { AppEvent, Awaitable, BlockInfo, BlockResult, TxResult } from "../consensus-interface.js";
+import type { Candidate, Candidates, Verdict } from "../candidates.js";
+import { BlockResults } from "./results.js";
+import { recordMilestone } from "./retention.js";
+import { blockStakingContext } from "./staking.js";
+
+export class BlockRun {
+  readonly info: BlockInfo;
+  readonly included = new Set<Candidate>();
+  readonly #pending: PendingBlock;
+  readonly #candidates: Candidates;
+  readonly #ledger: Ledger;
+  readonly #results = new BlockResults();
+  #gasLeft: bigint;
+
+  /** `ledger` writes to `pending`. */
+  constructor(ledger: Ledger, candidates: Candidates, pending: PendingBlock, info: BlockInfo) {
+    this.info = info;
+    this.#pending = pending;
+    this.#candidates = candidates;
+    this.#ledger = ledger;
+    this.#gasLeft = ledger.chain.parameters.fees.blockGasMax;
+  }
+
+  /** As declared. */
+  get gas(): bigint {
+    return this.#ledger.chain.parameters.fees.blockGasMax - this.#gasLeft;
+  }
+
+  begin(): readonly AppEvent[] {
+    return beginStakingBlock(blockStakingContext(this.#ledger), this.info);
+  }
+
+  deliver(bytes: Uint8Array): Awaitable<TxResult> {
+    const candidate = this.#candidates.open(bytes);
+    if (candidate instanceof Refusal) return this.#results.refused(candidate);
+    this.included.add(candidate);
+    const { gas } = candidate.tx.message;
+    if (gas > this.#gasLeft) {
+      const problem = `The transaction declares ${gas} gas, and the block has ${this.#gasLeft} left.`;
+      return this.#results.refused(new Refusal("limit-exceeded", problem));
+    }
+    this.#gasLeft -= gas;
+    const verdict = this.#candidates.verify(candidate);
+    return verdict instanceof Promise
+      ? verdict.then((known) => this.#run(known, gas))
+      : this.#run(verdict, gas);
+  }
+
+  end(): BlockResult {
+    const ledger = this.#ledger;
+    const { proposer, votes } = this.info;
+    const { events, validatorUpdates } = endStakingBlock(blockStakingContext(ledger), {
+      proposer,
+      votes,
+      fees: ledger.fees,
+    });
+    ledger.tickClock();
+    recordMilestone(this.#pending, ledger.chain.parameters, this.info);
+    assertSupply(this.#pending, ledger.finish());
+    return { appHash: this.#pending.root(), events, validatorUpdates };
+  }
+
+  commit(): void {
+    this.#pending.commit(this.info.height);
+    for (const candidate of this.included) this.#candidates.forget(candidate);
+  }
+
+  #run(verdict: Verdict, gas: bigint): TxResult {
+    if (verdict instanceof Refusal) return this.#results.refused(verdict, gas);
+    const outcome = this.#ledger.run(verdict);
+    if (outcome.status === "failed") this.#ledger.chargeFailure(verdict.tx);
+    return this.#results.ran(verdict, outcome);
+  }
+}

@@ -1,0 +1,93 @@
+// InitChain: from the genesis file's app state to the first state.
+import { type AppState, decodeAppState, genesisSupply } from "../../genesis/index.js";
+import { type Chain, writeChain } from "../../ledger/chain.js";
+import { Ledger } from "../../ledger/ledger.js";
+import { writeSupply } from "../../ledger/supply.js";
+import { CLOCK_ACCOUNTS } from "../../programs/clock.js";
+import { FAUCET_SEED } from "../../programs/faucet.js";
+import { VAULT_SEED_PREFIX } from "../../programs/vault.js";
+import { sha256, utf8 } from "../../protocol/bytes.js";
+import { NssaError } from "../../protocol/errors.js";
+import { type AccountId, type ProgramId, publicPda } from "../../protocol/ids.js";
+import { commitmentOf, initNullifier } from "../../protocol/private-account.js";
+import { programKey, TABLE } from "../../protocol/state-keys.js";
+import { assertSupply, initStaking } from "../../staking/index.js";
+import type { PendingBlock } from "../../store/types.js";
+import type { StateReader } from "../../state/view.js";
+import { type KeyManifest, parseKeyManifest } from "../../zk/keys/manifest.js";
+import type { InitChainRequest, ValidatorUpdate } from "../consensus-interface.js";
+import { blockStakingContext, rulesOf } from "./staking.js";
+
+const KEYS_KEY = Uint8Array.of(TABLE.keys);
+const NO_HASH = new Uint8Array(32);
+
+export function readKeyManifest(state: StateReader): KeyManifest | undefined {
+  const bytes = state.get(KEYS_KEY);
+  return bytes && parseKeyManifest(JSON.parse(new TextDecoder().decode(bytes)));
+}
+
+/** Gives the first validator set. */
+export function writeGenesis(state: PendingBlock, request: InitChainRequest): ValidatorUpdate[] {
+  const genesis = decodeAppState(request.appState);
+  const chain = chainOf(genesis, request.chainId);
+  writeChain(state, chain);
+  writeSupply(state, { genesis: genesisSupply(genesis), publicTotal: 0n, privateTotal: 0n });
+  for (const { program } of genesis.programs) state.set(programKey(program.id), program.bytecode);
+
+  const height = request.initialHeight > 1n ? request.initialHeight - 1n : 0n;
+  const ledger = new Ledger(rulesOf(chain), state, { height, timeMs: request.timeMs });
+  for (const { id, account } of genesis.accounts) ledger.accounts.set(id, account);
+  ledger.pool.addDummy();
+  for (const { id, account, output } of genesis.privateAccounts) {
+    const change = { commitment: commitmentOf(id, account), nullifier: initNullifier(id), output };
+    ledger.pool.add([change], account.balance, 0n, NO_HASH);
+  }
+  for (const payout of genesis.faucetPayouts) payOut(ledger, genesis, payout.recipient, payout.amount);
+  const validators = initStaking(blockStakingContext(ledger), genesis.validators);
+  assertSupply(state, ledger.finish());
+
+  // The keys come after the id, so that a dev node which starts without them stays the same chain to wallets.
+  writeChain(state, { ...chain, genesisId: state.root() });
+  if (genesis.keys) state.set(KEYS_KEY, utf8(JSON.stringify(genesis.keys, sortKeys)));
+  return validators;
+}
+
+/** The ids are genesis's own, not this release's, so that any later release replays the chain. */
+function builtIn({ programs }: AppState, name: string): ProgramId {
+  const found = programs.find((entry) => entry.name === name);
+  if (found) return found.program.id;
+  throw new NssaError("bad-genesis", `The genesis lacks the built-in program ${name}.`);
+}
+
+function chainOf(genesis: AppState, chainId: string): Chain {
+  const clockProgram = builtIn(genesis, "clock");
+  const faucet = builtIn(genesis, "faucet");
+  return {
+    chainId,
+    genesisId: NO_HASH,
+    parameters: genesis.parameters,
+    builtIns: genesis.programs.map(({ name, program }) => ({ name, id: program.id })),
+    transferProgram: builtIn(genesis, "authenticated_transfer"),
+    clockProgram,
+    clockAccounts: CLOCK_ACCOUNTS,
+    protectedPrograms: [clockProgram, faucet],
+    protectedAccounts: [...CLOCK_ACCOUNTS, publicPda(faucet, FAUCET_SEED)],
+  };
+}
+
+function payOut(ledger: Ledger, genesis: AppState, recipient: AccountId, amount: bigint): void {
+  const faucet = builtIn(genesis, "faucet");
+  const vault = builtIn(genesis, "vault");
+  const accounts = [publicPda(faucet, FAUCET_SEED), publicPda(vault, sha256(VAULT_SEED_PREFIX, recipient))];
+  ledger.runSystemCall(faucet, accounts, "Transfer", {
+    vault_program_id: vault,
+    recipient_id: recipient,
+    amount,
+  });
+}
+
+/** Two copies of one genesis may order an object's keys differently, and must give one app hash. */
+function sortKeys(_key: string, value: unknown): unknown {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+}

@@ -1,0 +1,32 @@
+// The entry point of the app's process under a supervisor.
+import { messageOf, NssaError } from "../protocol/errors.js";
+import type { AppOrder, AppReport } from "./app-child.js";
+import { stopSignal } from "./signals.js";
+
+// Losing the supervisor is a crash, and the store is built to survive one. Nothing may delay the exit.
+const die = (): void => void process.kill(process.pid, "SIGKILL");
+process.on("disconnect", die);
+if (!process.connected) die();
+
+function report(message: AppReport): Promise<void> {
+  return new Promise((resolve) => process.send?.(message, () => resolve()));
+}
+
+process.once("message", async ({ home, config }: AppOrder) => {
+  try {
+    const stop = stopSignal();
+    const { runApp } = await import("./app.js");
+    await runApp(home, config, { stop, onListening: () => void report({ kind: "listening" }) });
+    process.exit(0);
+  } catch (error) {
+    const known = error instanceof NssaError;
+    if (!known) console.error(error);
+    await report({
+      kind: "failed",
+      code: known ? error.code : "app-failed",
+      message: known ? error.message : `The app stopped: ${messageOf(error)}`,
+      hint: known ? error.hint : undefined,
+    });
+    process.exit(1);
+  }
+});

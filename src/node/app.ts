@@ -1,0 +1,126 @@
+import { readFileSync } from "node:fs";
+import { type Logger, pino } from "pino";
+import { z } from "zod";
+import { serveAbci } from "../abci/index.js";
+import { createApp } from "../app/index.js";
+import { readGenesisFile } from "../genesis/index.js";
+import { openStore } from "../store/index.js";
+import { checkFields } from "../system/editable.js";
+import {
+  assertCircuitsMatch,
+  checkKeyFiles,
+  checkVerifyingKeys,
+  type KeyManifest,
+  keyManifestSchema,
+} from "../zk/keys/index.js";
+import type { AppConfig } from "./home/app-config.js";
+import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
+import { assertCanListen, formatAddress } from "./ports.js";
+import { claimRole, forgetRunning } from "./running.js";
+import { newRegistry, observed, serveMetrics } from "./metrics.js";
+import { whenAborted } from "./signals.js";
+
+export interface AppOptions {
+  readonly stop: AbortSignal;
+  readonly onListening?: () => void;
+}
+
+function newLogger(level: AppConfig["log_level"]): Logger {
+  const formatters = { level: (label: string): object => ({ level: label }) };
+  const options = { level, base: { name: "app" }, timestamp: pino.stdTimeFunctions.isoTime, formatters };
+  // Synchronous, so that the last line before a crash is never lost.
+  return pino(options, pino.destination({ sync: true }));
+}
+
+const genesisFacts = z.object({
+  chain_id: z.string(),
+  app_state: z.object({ keys: keyManifestSchema.nullish() }),
+});
+
+/** Checks the whole genesis until a block has been built on it. After that, its size must not slow a restart. */
+function checkGenesis(home: string, height: bigint): { chainId: string; keys: KeyManifest | undefined } {
+  const file = genesisFile(home);
+  if (height === 0n) return readGenesisFile(file);
+  let json: unknown;
+  try {
+    json = JSON.parse(readFileSync(file, "utf8"));
+  } catch {
+    // The careful reader names the fault.
+    return readGenesisFile(file);
+  }
+  const { chain_id, app_state } = checkFields(genesisFacts, json, file);
+  return { chainId: chain_id, keys: app_state.keys ?? undefined };
+}
+
+async function checkKeys(home: string, manifest: KeyManifest | undefined): Promise<void> {
+  if (!manifest) return;
+  assertCircuitsMatch(manifest);
+  await checkKeyFiles(manifest, keysFolder(home));
+  await checkVerifyingKeys(manifest);
+}
+
+/** Serves a home's app until `stop`. A fault of the app's is thrown. */
+export async function runApp(
+  home: string,
+  config: AppConfig,
+  { stop, onListening }: AppOptions,
+): Promise<void> {
+  const { abci, snapshots, pruning } = config;
+  const metrics = config.metrics?.enabled ? config.metrics.listen : undefined;
+  const logger = newLogger(config.log_level);
+  const closers: (() => unknown)[] = [];
+
+  await claimRole(home, "app", [], { transport: abci.transport });
+  try {
+    const hint = "Stop the program that holds it, or change it in the home's config/app.toml.";
+    await assertCanListen(abci.listen, "the app's ABCI", hint);
+    if (metrics) await assertCanListen(metrics, "the app's metrics", hint);
+
+    const store = openStore(appDataFolder(home), {
+      snapshotInterval: snapshots.interval,
+      keepSnapshots: snapshots.keep,
+      onSnapshotError: (error) => logger.warn({ err: error }, "a snapshot failed"),
+    });
+    closers.push(() => store.close());
+    const genesis = checkGenesis(home, store.height);
+    await checkKeys(home, genesis.keys);
+    const app = await createApp({
+      store,
+      keysDirectory: keysFolder(home),
+      keepBlocks: pruning.keep_blocks,
+      keepsPace: true,
+      logger,
+    });
+    closers.push(() => app.close());
+
+    const registry = newRegistry(() => app.stats());
+    if (metrics) closers.push(await serveMetrics(registry, metrics));
+    const faulted = new AbortController();
+    const server = await serveAbci(observed(app, registry, logger), {
+      transport: abci.transport,
+      ...abci.listen,
+      logger,
+      onFatal: (error) => faulted.abort(error),
+    });
+    closers.push(() => server.close());
+
+    const facts = {
+      chain_id: genesis.chainId,
+      height: Number(store.height),
+      keys: genesis.keys?.label ?? "none",
+    };
+    logger.info(
+      { ...facts, abci: formatAddress(abci.listen), transport: abci.transport },
+      "the app is listening",
+    );
+    onListening?.();
+    await Promise.race([whenAborted(stop), whenAborted(faulted.signal)]);
+    if (faulted.signal.aborted) {
+      logger.fatal({ err: faulted.signal.reason }, "the app has stopped on a fault");
+      throw faulted.signal.reason;
+    }
+  } finally {
+    for (const close of closers.reverse()) await close();
+    forgetRunning(home, "app");
+  }
+}

@@ -1,0 +1,127 @@
+import { messageOf, NssaError } from "../protocol/errors.js";
+import { pause } from "../system/pause.js";
+import type { Progress } from "../system/progress.js";
+import type { Child } from "../system/child.js";
+import type { Cometbft } from "./cometbft/binary.js";
+import type { Home } from "./home/home.js";
+import { type NodeSettings, type Overrides, readNodeSettings } from "./home/settings.js";
+import { type Address, acceptsConnections, httpUrl } from "./ports.js";
+import { claimRole, forgetRunning, type RunDetails, recordRunning } from "./running.js";
+import { spawnApp } from "./app-child.js";
+import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
+import { failureOf } from "./failure.js";
+import { whenAborted } from "./signals.js";
+
+const RESTART_DELAY_MS_MIN = 100;
+const RESTART_DELAY_MS_MAX = 10_000;
+/** A node that has run this long was healthy, so its next restart is prompt again. */
+const HEALTHY_AFTER_MS = 10_000;
+const POLL_MS = 100;
+
+export interface SupervisorOptions {
+  readonly overrides?: Overrides;
+  readonly stop: AbortSignal;
+  readonly write: (line: string) => void;
+  readonly progress: Progress;
+}
+
+/**
+ * Runs a node's app and CometBFT until `stop`. If the first start fails, this throws the cause. After
+ * that, when either process ends both are started again: only then does CometBFT's handshake bring the
+ * two back to one height.
+ */
+export async function supervise(home: Home, options: SupervisorOptions): Promise<void> {
+  const { overrides, stop, write, progress } = options;
+  const log = (level: string, msg: string, fields: object = {}): void =>
+    write(JSON.stringify({ level, time: new Date().toISOString(), name: "supervisor", ...fields, msg }));
+  const publish = (details: RunDetails): void => {
+    try {
+      recordRunning(home.path, "supervisor", process.pid, details);
+    } catch (error) {
+      log("warn", `could not record the node's state: ${messageOf(error)}`);
+    }
+  };
+
+  await claimRole(home.path, "supervisor", ["app", "cometbft"]);
+  try {
+    const cometbft = await Promise.race([cometbftFor(home, progress), whenAborted(stop)]);
+    let delayMs = RESTART_DELAY_MS_MIN;
+    for (let restarts = 0; cometbft && !stop.aborted; restarts++) {
+      let upSince: number | undefined;
+      try {
+        const settings = readNodeSettings(home.path, overrides);
+        await runPair(home, cometbft, settings, options, () => {
+          upSince = Date.now();
+          publish({ restarts });
+          log("info", "the node is up", { rpc: httpUrl(settings.rpc), node_id: home.node_id });
+        });
+      } catch (error) {
+        if (stop.aborted) break;
+        if (restarts === 0 && upSince === undefined) throw error;
+        const wasHealthy = upSince !== undefined && Date.now() - upSince > HEALTHY_AFTER_MS;
+        delayMs = wasHealthy ? RESTART_DELAY_MS_MIN : Math.min(2 * delayMs, RESTART_DELAY_MS_MAX);
+        const hint = error instanceof NssaError ? error.hint : undefined;
+        log("error", "restarting the app and CometBFT", { cause: messageOf(error), hint, in_ms: delayMs });
+        publish({ restarts: restarts + 1, problem: messageOf(error) });
+        await pause(delayMs, stop);
+      }
+    }
+    log("info", "the node has stopped");
+  } finally {
+    forgetRunning(home.path, "supervisor");
+  }
+}
+
+/** Returns on `stop` and throws if a process ends. Either way, both are gone by then. */
+async function runPair(
+  home: Home,
+  cometbft: Cometbft,
+  settings: NodeSettings,
+  { stop, write }: SupervisorOptions,
+  onUp: () => void,
+): Promise<void> {
+  await assertConsensusPortsFree(settings);
+  const ended = new AbortController();
+  const end = (): void => ended.abort();
+  stop.addEventListener("abort", end);
+  if (stop.aborted) end();
+
+  const app = spawnApp({ home: home.path, config: settings.app }, write);
+  let consensus: Child | undefined;
+  let failure: NssaError | undefined;
+  const fail = (error: NssaError): void => {
+    failure ??= error;
+    end();
+  };
+  void app.failure.then(fail);
+  try {
+    // CometBFT waits three seconds between dials, so it starts only once the app listens.
+    await Promise.race([app.listening, whenAborted(ended.signal)]);
+    if (!ended.signal.aborted) {
+      const child = startConsensus(home, cometbft, settings, write);
+      consensus = child;
+      void child.exited.then((exit) => fail(failureOf("CometBFT", child, exit)));
+      if (await staysUp(settings.rpc, ended.signal)) onUp();
+      await whenAborted(ended.signal);
+    }
+  } finally {
+    stop.removeEventListener("abort", end);
+    // CometBFT cannot finish a block without its app, and over gRPC would wait for one for ever.
+    await consensus?.stop(failure ? "SIGKILL" : "SIGTERM");
+    await app.stop();
+    for (const role of ["app", "cometbft"] as const) forgetRunning(home.path, role);
+  }
+  if (stop.aborted) return;
+  // CometBFT ends when its app does, and may be the first that we hear of.
+  const appFailedToo = (await app.exited).code !== 0;
+  throw appFailedToo ? await app.failure : failure;
+}
+
+/** CometBFT opens its RPC port just before its last steps, which can still fail; hence two looks. */
+async function staysUp(rpc: Address, ended: AbortSignal): Promise<boolean> {
+  for (let looks = 0; looks < 2 && !ended.aborted; ) {
+    await pause(POLL_MS, ended);
+    if (await acceptsConnections(rpc)) looks++;
+  }
+  return !ended.aborted;
+}

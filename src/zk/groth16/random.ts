@@ -1,7 +1,0 @@
-import { randomBytes } from "node:crypto";
-import { SCALAR_MODULUS } from "../../wasm/bn254.js";
-
-/** A secret from 1 to r - 1. With 512 bits to reduce, the bias is too small to matter. */
-export function randomScalar(): bigint {
-  return (BigInt(`0x${randomBytes(64).toString("hex")}`) % (SCALAR_MODULUS - 1n)) + 1n;
-}
