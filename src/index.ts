@@ -11,8 +11,7 @@ export {
 export { fromHex, toHex } from "./protocol/bytes.js";
 export { NssaError } from "./protocol/errors.js";
 export type { TxFilter } from "./protocol/events.js";
-export { type Field } from "./protocol/field.js";
-export { randomWord } from "./secrets/random.js";
+export type { Field } from "./protocol/field.js";
 export {
   type AccountId,
   formatAccountId,
@@ -40,6 +39,7 @@ export {
   messageHash,
   transactionHash,
 } from "./protocol/transaction-codec.js";
+export { randomWord } from "./secrets/random.js";
 export type { Progress } from "./system/progress.js";
 export { loadProgram, type Program } from "./vm/program.js";
 export type { InputValues, Value, Values } from "./vm/values.js";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Child, spawnTied } from "../../src/system/child.js";
 import { plural } from "../../src/protocol/text.js";
+import { type Child, spawnTied } from "../../src/system/child.js";
 import { packagePath } from "../../src/system/paths.js";
 import { atMost, figure, type Measure } from "../report.js";
 import { freeBasePort } from "../support/ports.js";

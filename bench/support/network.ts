@@ -1,12 +1,12 @@
 // Localnets made as `nssa localnet` makes them, under our app or under CometBFT's own.
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import type { Child } from "../../src/system/child.js";
-import { findCometbft } from "../../src/node/cometbft/binary.js";
-import { planChain } from "../../src/network/founding.js";
 import { createLocalnet } from "../../src/localnet/create.js";
 import { nodeHome, rpcUrl, selectNodes } from "../../src/localnet/localnet.js";
+import { planChain } from "../../src/network/founding.js";
+import { findCometbft } from "../../src/node/cometbft/binary.js";
 import type { AccountId } from "../../src/protocol/ids.js";
+import type { Child } from "../../src/system/child.js";
 import { noProgress } from "../../src/system/progress.js";
 import { Rpc } from "../load/rpc.js";
 import { freeBasePort } from "./ports.js";

@@ -1,5 +1,4 @@
 import { authenticatedTransfer } from "../../src/programs/index.js";
-import { randomField, randomWord } from "../../src/secrets/random.js";
 import { gasNeeded } from "../../src/protocol/gas.js";
 import { viewingPublicKey } from "../../src/protocol/output.js";
 import { DEFAULT_PARAMETERS } from "../../src/protocol/parameters.js";
@@ -10,6 +9,7 @@ import {
   type PrivateAddress,
   privateAccountId,
 } from "../../src/protocol/private-account.js";
+import { randomField, randomWord } from "../../src/secrets/random.js";
 import { CommitmentTree } from "../../src/wallet/sync/commitment-tree.js";
 import { type PrivatePlan, planPrivateTransaction } from "../../src/zk/bundle/plan.js";
 import { numbered } from "../load/transactions.js";

@@ -1,6 +1,7 @@
 // Large states, written straight into a store: reaching them by transactions would take hours.
-import type { InitChainRequest } from "../../src/app/consensus-interface.js";
+
 import { rulesOf } from "../../src/app/blocks/staking.js";
+import type { InitChainRequest } from "../../src/app/consensus-interface.js";
 import { readGenesisFile } from "../../src/genesis/index.js";
 import { nextBlock, readChain } from "../../src/ledger/chain.js";
 import { Ledger } from "../../src/ledger/ledger.js";

@@ -10,17 +10,17 @@ import { Refusal } from "../protocol/refusal.js";
 import { Overlay } from "../state/overlay.js";
 import type { Store } from "../store/types.js";
 import { packagePath } from "../system/paths.js";
-import type * as Abci from "./consensus-interface.js";
 import { BlockRun } from "./blocks/block-run.js";
-import { type Candidate, Candidates } from "./candidates.js";
 import { readKeyManifest, writeGenesis } from "./blocks/init-chain.js";
-import { Mempool } from "./mempool/mempool.js";
-import { Pace } from "./mempool/pace.js";
 import { prepareProposal, proposalFault, verifyAll } from "./blocks/proposals.js";
-import { answerQuery } from "./queries/router.js";
 import { refusalResult } from "./blocks/results.js";
 import { retainHeight } from "./blocks/retention.js";
 import { rulesOf } from "./blocks/staking.js";
+import { type Candidate, Candidates } from "./candidates.js";
+import type * as Abci from "./consensus-interface.js";
+import { Mempool } from "./mempool/mempool.js";
+import { Pace } from "./mempool/pace.js";
+import { answerQuery } from "./queries/router.js";
 import { createVerifier, type Verifier } from "./verifier/verifier.js";
 
 export interface AppOptions {

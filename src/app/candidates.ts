@@ -2,12 +2,12 @@
 import type { Chain } from "../ledger/chain.js";
 import { checkGasAndFee, checkSigners, checkWitnessKeys, payerOf } from "../ledger/envelope.js";
 import { asRefusal, type VerifiedTransaction } from "../ledger/ledger.js";
+import { sha256Binary } from "../platform/hashes.js";
 import { intrinsicGas } from "../protocol/gas.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { Transaction } from "../protocol/transaction.js";
 import { decodeTransaction, messageHashOfEncoded } from "../protocol/transaction-codec.js";
-import { type Binary } from "../state/binary.js";
-import { sha256Binary } from "../platform/hashes.js";
+import type { Binary } from "../state/binary.js";
 import { checkPrivateMessage } from "../zk/verify/statements.js";
 import type { Awaitable } from "./consensus-interface.js";
 import type { Verifier } from "./verifier/verifier.js";

@@ -1,3 +1,8 @@
 export { type App, type AppOptions, type AppStats, createApp } from "./app.js";
 export * from "./consensus-interface.js";
-export { createVerifier, type Verifier, type VerifierChain, type VerifierOptions } from "./verifier/verifier.js";
+export {
+  createVerifier,
+  type Verifier,
+  type VerifierChain,
+  type VerifierOptions,
+} from "./verifier/verifier.js";

@@ -1,12 +1,12 @@
 import { Refusal } from "../protocol/refusal.js";
 import type { Progress } from "../system/progress.js";
-import { Delivery, type SendOptions, type WaitOptions } from "./sending/delivery.js";
 import { type Draft, draftCall, draftDeployment, draftStaking } from "./drafting/draft.js";
 import { LedgerView } from "./drafting/ledger-view.js";
-import type { Outcome } from "./sending/outcome.js";
 import { localProver, type Prover } from "./drafting/prover.js";
-import { Reader, type ReaderOptions } from "./reading/reader.js";
 import type { CallRequest, DeploymentRequest, StakingRequest } from "./drafting/requests.js";
+import { Reader, type ReaderOptions } from "./reading/reader.js";
+import { Delivery, type SendOptions, type WaitOptions } from "./sending/delivery.js";
+import type { Outcome } from "./sending/outcome.js";
 import type { SignedTransaction } from "./sending/signer.js";
 
 export interface ClientOptions extends ReaderOptions {

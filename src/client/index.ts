@@ -1,15 +1,23 @@
 export { Client, type ClientOptions } from "./client.js";
-export type {
-  AccountDescription,
-  DecodedBlock,
-  DecodedCall,
-  DecodedTransaction,
-  FailureCode,
-  TransactionResult,
-} from "./reading/decode.js";
-export type { SendOptions, WaitOptions } from "./sending/delivery.js";
 export type { Draft } from "./drafting/draft.js";
 export { FeeError } from "./drafting/fees.js";
+export {
+  type AccountChange,
+  type Disclosure,
+  describeDisclosure,
+  type Payer,
+  type Preview,
+  type PreviewedCall,
+} from "./drafting/preview.js";
+export type { Prover } from "./drafting/prover.js";
+export type {
+  CallAccount,
+  CallRequest,
+  DeploymentRequest,
+  FeeOptions,
+  PrivateAccount,
+  StakingRequest,
+} from "./drafting/requests.js";
 export {
   accountToJson,
   blockToJson,
@@ -29,6 +37,22 @@ export type {
   ProgramJson,
   TransactionJson,
 } from "./json/types.js";
+export type {
+  AccountDescription,
+  DecodedBlock,
+  DecodedCall,
+  DecodedTransaction,
+  FailureCode,
+  TransactionResult,
+} from "./reading/decode.js";
+export type { ChainProgram, ProgramReference } from "./reading/programs.js";
+export type { ProofOptions, Proven } from "./reading/proven.js";
+export type { ChainFacts, QueryOptions } from "./reading/queries.js";
+export type { SearchOptions, SubscribeOptions } from "./reading/reader.js";
+export { httpTransport, RpcError, type Transport } from "./rpc/transport.js";
+export type { BlockHeader, ChainEvent, NodeStatus } from "./rpc/types.js";
+export { parseNodeUrl } from "./rpc/url.js";
+export type { SendOptions, WaitOptions } from "./sending/delivery.js";
 export {
   assertCommitted,
   type Committed,
@@ -41,28 +65,6 @@ export {
   type Refused,
 } from "./sending/outcome.js";
 export {
-  type AccountChange,
-  type Disclosure,
-  describeDisclosure,
-  type Payer,
-  type Preview,
-  type PreviewedCall,
-} from "./drafting/preview.js";
-export type { ChainProgram, ProgramReference } from "./reading/programs.js";
-export type { ProofOptions, Proven } from "./reading/proven.js";
-export type { Prover } from "./drafting/prover.js";
-export type { ChainFacts, QueryOptions } from "./reading/queries.js";
-export type { SearchOptions, SubscribeOptions } from "./reading/reader.js";
-export type {
-  CallAccount,
-  CallRequest,
-  DeploymentRequest,
-  FeeOptions,
-  PrivateAccount,
-  StakingRequest,
-} from "./drafting/requests.js";
-export type { BlockHeader, ChainEvent, NodeStatus } from "./rpc/types.js";
-export {
   keySigner,
   type SignedTransaction,
   type Signer,
@@ -70,5 +72,3 @@ export {
   signedFromTransaction,
   signerId,
 } from "./sending/signer.js";
-export { httpTransport, RpcError, type Transport } from "./rpc/transport.js";
-export { parseNodeUrl } from "./rpc/url.js";

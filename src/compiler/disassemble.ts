@@ -2,10 +2,9 @@
 import { toHex, wordsToBytes } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import { formatId } from "../protocol/ids.js";
-import { type Instruction, isHashStep, type Step } from "../vm/bytecode/shape.js";
-import { type Layout, wordsOf } from "../vm/description.js";
 import { ACCOUNT_CELL, accountOperand, FIXED, sourceOf } from "../vm/bytecode/operands.js";
-import { type Operand } from "../vm/bytecode/shape.js";
+import { type Instruction, isHashStep, type Operand, type Step } from "../vm/bytecode/shape.js";
+import { type Layout, wordsOf } from "../vm/description.js";
 import type { Program } from "../vm/program.js";
 
 const FIXED_NAMES = ["0", "1", "MAX", "self.low", "self.high", "caller.low", "caller.high"];

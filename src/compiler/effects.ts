@@ -2,7 +2,16 @@
 import { at } from "../protocol/errors.js";
 import { WORD_MAX } from "../protocol/limits.js";
 import { ACCOUNT_CELL, accountOperand } from "../vm/bytecode/operands.js";
-import { choose, constant, currentTrace, type EffectKey, type Effects, input, type Node, pin } from "./trace.js";
+import {
+  choose,
+  constant,
+  currentTrace,
+  type EffectKey,
+  type Effects,
+  input,
+  type Node,
+  pin,
+} from "./trace.js";
 
 export function effect(key: EffectKey): readonly Node[] | undefined {
   return currentTrace().effects.get(key);

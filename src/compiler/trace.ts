@@ -1,7 +1,6 @@
 // The record of one run of an instruction's body: each operation as the author wrote it, not yet optimised.
-import type { HashOp, InstructionAccount, WordOp } from "../vm/bytecode/shape.js";
+import type { HashOp, InstructionAccount, Operand, WordOp } from "../vm/bytecode/shape.js";
 import type { Layout } from "../vm/description.js";
-import type { Operand } from "../vm/bytecode/shape.js";
 import { CompileError, type Site } from "./errors.js";
 
 /** Far more than can survive optimisation and still fit, so reaching it means a runaway loop. */

@@ -5,8 +5,8 @@ import { NssaError } from "../protocol/errors.js";
 import { formatId } from "../protocol/ids.js";
 import { accountToJson } from "../protocol/queries.js";
 import { Refusal } from "../protocol/refusal.js";
-import { decodeData, valuesToJson } from "../vm/values.js";
 import { TestNode } from "../testing/node.js";
+import { decodeData, valuesToJson } from "../vm/values.js";
 import type { WrittenScenario } from "./format.js";
 import { resolveScenario, type Scenario, type Step } from "./scenario.js";
 

@@ -11,13 +11,13 @@ import {
 import { type Account, BLANK_ACCOUNT, NO_DATA, NO_OWNER } from "../protocol/account.js";
 import { NssaError } from "../protocol/errors.js";
 import type { AccountId } from "../protocol/ids.js";
-import type { KeyPair } from "../secrets/signing.js";
 import { quote } from "../protocol/text.js";
 import type { InstructionData } from "../protocol/transaction.js";
+import type { KeyPair } from "../secrets/signing.js";
+import { publicAccount } from "../testing/accounts.js";
 import type { FieldDescription } from "../vm/description.js";
 import type { Program } from "../vm/program.js";
 import { encodeData, encodeInstruction, type InputValues, selectorOf } from "../vm/values.js";
-import { publicAccount } from "../testing/accounts.js";
 import type { AccountAfter, Derivation, WrittenScenario, WrittenStep } from "./format.js";
 
 export interface Step {

@@ -1,9 +1,9 @@
 import { modulo } from "./bn254.js";
 import { type Code, i32, i64, range, returning, type Value, when } from "./codegen/code.js";
 import type { Heap } from "./codegen/heap.js";
+import type { ModuleBuilder, Routine } from "./codegen/module.js";
 import { LaneWriter } from "./lanes.js";
 import { LIMBS, LimbWriter, MONTGOMERY_RADIX, toLimbs } from "./limbs.js";
-import type { ModuleBuilder, Routine } from "./codegen/module.js";
 
 /** The bytes that an element of a prime field takes in a heap. */
 export const SLOT_BYTES = 4 * LIMBS;

@@ -1,7 +1,7 @@
 import { type Code, offset, range, type Value } from "./codegen/code.js";
+import type { ModuleBuilder, Routine } from "./codegen/module.js";
 import { type Field, type PrimeField, SLOT_BYTES } from "./field.js";
 import { type Limbs, LimbWriter } from "./limbs.js";
-import type { ModuleBuilder, Routine } from "./codegen/module.js";
 
 /** Maps (real, imaginary) to (m[0] real + m[1] imaginary, m[2] real + m[3] imaginary). */
 type Matrix = readonly [number, number, number, number];

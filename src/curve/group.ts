@@ -1,8 +1,8 @@
 import { BASE_MODULUS, inverse, type Point, packElements, TWIST_B, unpackElements } from "./bn254.js";
-import { BATCH_MAX, defineCurve, INFINITY_MARK, PAIR_BYTES } from "./points.js";
-import { definePrimeField, putElements } from "./field.js";
 import type { Heap } from "./codegen/heap.js";
 import { ModuleBuilder, type Native } from "./codegen/module.js";
+import { definePrimeField, putElements } from "./field.js";
+import { BATCH_MAX, defineCurve, INFINITY_MARK, PAIR_BYTES } from "./points.js";
 import { defineQuadraticField } from "./quadratic-field.js";
 
 const PACKED_RADIX = 2n ** 256n % BASE_MODULUS;

@@ -1,8 +1,8 @@
 import { unsignedLeb } from "./codegen/binary.js";
 import { asCode, type Code, range, type Value } from "./codegen/code.js";
 import type { Heap } from "./codegen/heap.js";
-import { LIMB_BITS, LIMB_MASK, LIMBS, type Limbs, montgomeryFactor, toLimbs } from "./limbs.js";
 import type { Locals } from "./codegen/module.js";
+import { LIMB_BITS, LIMB_MASK, LIMBS, type Limbs, montgomeryFactor, toLimbs } from "./limbs.js";
 
 const simd = (opcode: number): Code => [0xfd, unsignedLeb(opcode)];
 const binary =

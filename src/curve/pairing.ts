@@ -1,9 +1,9 @@
 import { BASE_MODULUS, ELEMENT_BYTES, type Point, TWIST_B, unpackElements } from "./bn254.js";
 import { i32, offset, range } from "./codegen/code.js";
-import { definePrimeField, type Field, putElements, putIntegers, SLOT_BYTES } from "./field.js";
-import { conjugate, Formula, minus, plus, type Sum, stored, storedList, times } from "./formula.js";
 import type { Heap } from "./codegen/heap.js";
 import { ModuleBuilder, type Native, type Routine } from "./codegen/module.js";
+import { definePrimeField, type Field, putElements, putIntegers, SLOT_BYTES } from "./field.js";
+import { conjugate, Formula, minus, plus, type Sum, stored, storedList, times } from "./formula.js";
 import { defineQuadraticField } from "./quadratic-field.js";
 import { defineTower, putFrobeniusFactors } from "./tower.js";
 

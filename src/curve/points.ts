@@ -1,8 +1,18 @@
 import { ELEMENT_BYTES } from "./bn254.js";
-import { advance, type Code, countDown, i32, offset, range, returning, type Value, when } from "./codegen/code.js";
+import {
+  advance,
+  type Code,
+  countDown,
+  i32,
+  offset,
+  range,
+  returning,
+  type Value,
+  when,
+} from "./codegen/code.js";
+import type { ModuleBuilder, Routine } from "./codegen/module.js";
 import { copyBytes, type Field, type PrimeField, putIntegers, SLOT_BYTES } from "./field.js";
 import { LimbWriter } from "./limbs.js";
-import type { ModuleBuilder, Routine } from "./codegen/module.js";
 
 /** Each batch of additions shares one inversion, and should fit the processor's cache. */
 export const BATCH_MAX = 2048;

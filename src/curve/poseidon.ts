@@ -1,9 +1,19 @@
 import { poseidonConstants } from "../platform/poseidon-constants.js";
 import { ELEMENT_BYTES, readElement, SCALAR_MODULUS, viewOf, writeElement } from "./bn254.js";
-import { advance, type Code, countDown, i32, type Local, loopWhile, offset, range, when } from "./codegen/code.js";
+import {
+  advance,
+  type Code,
+  countDown,
+  i32,
+  type Local,
+  loopWhile,
+  offset,
+  range,
+  when,
+} from "./codegen/code.js";
+import { ModuleBuilder, type Native, type Routine } from "./codegen/module.js";
 import { definePrimeField, type PrimeField, putIntegers, SLOT_BYTES } from "./field.js";
 import { LimbWriter, MONTGOMERY_RADIX } from "./limbs.js";
-import { ModuleBuilder, type Native, type Routine } from "./codegen/module.js";
 
 export const POSEIDON_INPUTS_MAX = 16;
 const WIDTH_MAX = POSEIDON_INPUTS_MAX + 1;

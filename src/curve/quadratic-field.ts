@@ -1,4 +1,5 @@
 import { offset, type Value } from "./codegen/code.js";
+import type { ModuleBuilder } from "./codegen/module.js";
 import {
   defineLinear,
   type Field,
@@ -9,7 +10,6 @@ import {
 } from "./field.js";
 import { LaneWriter } from "./lanes.js";
 import { type Limbs, LimbWriter } from "./limbs.js";
-import type { ModuleBuilder } from "./codegen/module.js";
 
 type Products = Pick<Field, "multiply" | "square">;
 

@@ -1,7 +1,7 @@
 import { ELEMENT_BYTES, inverse, rootOfUnity, SCALAR_MODULUS } from "./bn254.js";
 import { advance, countDown, i32, offset } from "./codegen/code.js";
-import { definePrimeField, type PrimeField, putElements, putIntegers, SLOT_BYTES } from "./field.js";
 import { ModuleBuilder, type Routine } from "./codegen/module.js";
+import { definePrimeField, type PrimeField, putElements, putIntegers, SLOT_BYTES } from "./field.js";
 
 /** In a .zkey file an entry is its matrix (A or B), row and wire as u32s, then its value times 2^512. */
 export const ENTRY_BYTES = 12 + ELEMENT_BYTES;

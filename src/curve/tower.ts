@@ -1,8 +1,8 @@
 import { BASE_MODULUS } from "./bn254.js";
 import { offset, range, type Value } from "./codegen/code.js";
+import type { ModuleBuilder, Routine } from "./codegen/module.js";
 import { putElements, SLOT_BYTES } from "./field.js";
 import { conjugate, type Formula, minus, plus, type Sum, storedList, times, timesXi } from "./formula.js";
-import type { ModuleBuilder, Routine } from "./codegen/module.js";
 
 /** An element of Fq6 = Fq2[v] / (v³ - ξ). */
 type Cubic = readonly [Sum, Sum, Sum];

@@ -7,4 +7,3 @@ export interface RpcContext {
   genesisDocument(): object;
   isMakingKeys(): boolean;
 }
-

@@ -5,8 +5,8 @@ import { formatGenesis, type GenesisDocument, readGenesisFile } from "../genesis
 import { openStore, openTemporaryStore } from "../store/index.js";
 import { writeFileAtomic } from "../system/files.js";
 import { noProgress, type Progress } from "../system/progress.js";
-import { updateConfig } from "../wallet/storage/config.js";
 import { createWalletHome, type WalletHome } from "../wallet/create.js";
+import { updateConfig } from "../wallet/storage/config.js";
 import { checkKeyFiles, installKeySet, type KeySet } from "../zk/keys/index.js";
 import { BlockStore } from "./block-store.js";
 import { type ChainApp, DevChain } from "./chain.js";

@@ -1,7 +1,7 @@
 import { messageOf } from "../protocol/errors.js";
+import type { RpcContext } from "./context.js";
 import { RpcFailure } from "./failure.js";
 import type { Method } from "./methods.js";
-import type { RpcContext } from "./context.js";
 import { Params } from "./params.js";
 
 // CometBFT's defaults.

@@ -1,5 +1,5 @@
-import { spawnTied } from "../system/child.js";
 import { NssaError } from "../protocol/errors.js";
+import { spawnTied } from "../system/child.js";
 import { compiledPath } from "../system/paths.js";
 import type { Progress } from "../system/progress.js";
 import { checkKeyFiles, circuitHash, type KeySet, readKeySet } from "../zk/keys/index.js";

@@ -1,5 +1,5 @@
 // The methods of CometBFT's RPC that the dev node answers, but for subscriptions.
-import type { RpcContext } from "./context.js";
+
 import { on } from "node:events";
 import type { CheckResult, ValidatorUpdate } from "../app/consensus-interface.js";
 import { equalBytes, toHex } from "../protocol/bytes.js";
@@ -10,6 +10,7 @@ import { REFUSAL_CODES } from "../protocol/refusal.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
 import type { DevBlock } from "./block.js";
 import type { DevChain } from "./chain.js";
+import type { RpcContext } from "./context.js";
 import { RpcFailure } from "./failure.js";
 import type { Params } from "./params.js";
 import { pageOf, pageSize, searchBlocks, searchTransactions, wholeBlock } from "./search.js";

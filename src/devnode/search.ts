@@ -3,9 +3,9 @@ import { at } from "../protocol/errors.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
 import type { DevBlock, TxPlace } from "./block.js";
 import type { DevChain } from "./chain.js";
+import type { RpcContext } from "./context.js";
 import { matchesIndex, parseEventQuery } from "./event-query.js";
 import { RpcFailure } from "./failure.js";
-import type { RpcContext } from "./context.js";
 import type { Params } from "./params.js";
 import * as wire from "./wire.js";
 

@@ -1,10 +1,10 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import WebSocket from "ws";
 import { closeServer, type ListenAddress, listen } from "../system/http-server.js";
+import type { RpcContext } from "./context.js";
 import { RpcFailure } from "./failure.js";
 import { answerJson, failed, invoke, REQUEST_BYTES_MAX } from "./json-rpc.js";
 import { METHODS } from "./methods.js";
-import { type RpcContext } from "./context.js";
 import { Params } from "./params.js";
 import { SOCKETS_MAX, serveSocket } from "./subscriptions.js";
 

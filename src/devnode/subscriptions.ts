@@ -3,11 +3,11 @@ import type WebSocket from "ws";
 import { at } from "../protocol/errors.js";
 import type { DevBlock } from "./block.js";
 import type { DevChain } from "./chain.js";
+import type { RpcContext } from "./context.js";
 import { type Attributes, attributesOf, type Condition, matches, parseEventQuery } from "./event-query.js";
 import { RpcFailure } from "./failure.js";
 import { answerJson, type RequestId } from "./json-rpc.js";
 import { METHODS, type Method } from "./methods.js";
-import { type RpcContext } from "./context.js";
 import { txAttributes, wholeBlock } from "./search.js";
 import * as wire from "./wire.js";
 

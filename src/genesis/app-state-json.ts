@@ -1,18 +1,16 @@
 // Reads and writes the `app_state` of a genesis file.
-import type { AppState } from "./app-state.js";
+
 import { base64 } from "@scure/base";
 import { z } from "zod";
-import { type Account, accountData, NO_DATA, NO_OWNER } from "../protocol/account.js";
+import { accountData, NO_DATA, NO_OWNER } from "../protocol/account.js";
 import { equalBytes, fromHex, fromLittleEndian, toHex } from "../protocol/bytes.js";
 import { formatConsensusKey } from "../protocol/consensus-key.js";
 import { FIELD_ORDER } from "../protocol/field.js";
-import { type AccountId, formatAccountId, formatId } from "../protocol/ids.js";
+import { formatAccountId, formatId } from "../protocol/ids.js";
 import * as limits from "../protocol/limits.js";
-import type { EncryptedOutput } from "../protocol/output.js";
 import {
   BASIS_POINTS,
   mapParameters,
-  type Parameters,
   type ParametersJson,
   parametersFromJson,
   parametersToJson,
@@ -20,10 +18,10 @@ import {
 } from "../protocol/parameters.js";
 import { accountToJson } from "../protocol/queries.js";
 import { Refusal } from "../protocol/refusal.js";
-import type { GenesisValidator } from "../staking/index.js";
 import { checkFields, decodeText, fieldError, formatVersion } from "../system/editable.js";
 import { loadProgram, type Program } from "../vm/program.js";
-import { type KeyManifest, keyManifestSchema } from "../zk/keys/manifest.js";
+import { keyManifestSchema } from "../zk/keys/manifest.js";
+import type { AppState } from "./app-state.js";
 import { checkConsistency, transferProgramOf } from "./consistency.js";
 import * as fields from "./fields.js";
 

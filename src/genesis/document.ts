@@ -4,7 +4,7 @@ import { sha256, toHex, utf8 } from "../protocol/bytes.js";
 import { APP_VERSION, evidenceWindow } from "../protocol/parameters.js";
 import { checkFields, decodeText, fieldError, parseJson, readEditableBytes } from "../system/editable.js";
 import type { KeyManifest } from "../zk/keys/manifest.js";
-import { type AppState } from "./app-state.js";
+import type { AppState } from "./app-state.js";
 import { appStateFromJson } from "./app-state-json.js";
 import {
   BLOCK_BYTES_MAX,

@@ -7,14 +7,14 @@ import {
 } from "../programs/index.js";
 import { type Account, NO_DATA } from "../protocol/account.js";
 import { toHex } from "../protocol/bytes.js";
-import { randomWord } from "../secrets/random.js";
 import { formatAccountId } from "../protocol/ids.js";
-import { encryptOutput } from "../secrets/encrypt-output.js";
 import { commitmentOf, privateAccountId } from "../protocol/private-account.js";
+import { encryptOutput } from "../secrets/encrypt-output.js";
+import { randomWord } from "../secrets/random.js";
 import { sumAmounts } from "../staking/amounts.js";
 import { checkFields, fieldError } from "../system/editable.js";
 import type { KeyManifest } from "../zk/keys/manifest.js";
-import { type AppState } from "./app-state.js";
+import type { AppState } from "./app-state.js";
 import { encodeAppState } from "./app-state-json.js";
 import type { AccountInput, GenesisConfig, PrivateAccountInput, ValidatorInput } from "./config.js";
 import { consensusParamsFor, firstValidators } from "./consensus.js";

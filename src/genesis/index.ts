@@ -1,4 +1,4 @@
-export { type AppState } from "./app-state.js";
+export type { AppState } from "./app-state.js";
 export { decodeAppState, encodeAppState } from "./app-state-json.js";
 export {
   type AccountInput,

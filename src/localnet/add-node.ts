@@ -1,13 +1,21 @@
 import { rmSync } from "node:fs";
-import { NssaError } from "../protocol/errors.js";
+import { joinNetwork } from "../network/join.js";
 import { readAppConfig } from "../node/home/app-config.js";
 import { editCometbftConfig } from "../node/home/create.js";
-import { joinNetwork } from "../network/join.js";
-import { LOOPBACK, portsOfNode } from "../node/ports.js";
+import { LOOPBACK, nodeName, portsOfNode } from "../node/ports.js";
+import { NssaError } from "../protocol/errors.js";
 import { runtimeOf } from "./choose.js";
 import { assertPortsFree, hasQuorum, launch, type Watcher } from "./launch.js";
-import { type Localnet, NODES_MAX, nodeHome, openLocalnet, peersOf, rpcUrl, saveLocalnet, withLocalnetLock } from "./localnet.js";
-import { nodeName } from "../node/ports.js";
+import {
+  type Localnet,
+  NODES_MAX,
+  nodeHome,
+  openLocalnet,
+  peersOf,
+  rpcUrl,
+  saveLocalnet,
+  withLocalnetLock,
+} from "./localnet.js";
 import { ready } from "./start.js";
 import { ownStatus } from "./status.js";
 

@@ -1,7 +1,7 @@
+import { type CometbftLine, DEFAULT_LINE, findCometbft } from "../node/cometbft/binary.js";
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
-import { type CometbftLine, DEFAULT_LINE, findCometbft } from "../node/cometbft/binary.js";
 import { findEngine } from "./docker/engine.js";
 import { ensureImage } from "./docker/image.js";
 import { dockerRuntime } from "./docker/runtime.js";

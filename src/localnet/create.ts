@@ -1,15 +1,22 @@
 import { existsSync } from "node:fs";
-import { plural } from "../protocol/text.js";
-import type { Progress } from "../system/progress.js";
-import type { CometbftLine } from "../node/cometbft/binary.js";
 import { type ChainOptions, type ChainPlan, foundChain } from "../network/founding.js";
+import type { CometbftLine } from "../node/cometbft/binary.js";
 import { type AppChoices, addPeers, createHome } from "../node/home/create.js";
 import { type Home, saveHome, walletFolder } from "../node/home/home.js";
-import { LOOPBACK, portsOfNode } from "../node/ports.js";
 import { createFundedWallet } from "../node/home/wallets.js";
+import { LOOPBACK, nodeName, portsOfNode } from "../node/ports.js";
+import { plural } from "../protocol/text.js";
+import type { Progress } from "../system/progress.js";
 import { assertRoomForLocalnet, deleteContents } from "./folder.js";
-import { findLocalnet, type Localnet, nodeHome, peersOf, type RuntimeName, rpcUrl, saveLocalnet } from "./localnet.js";
-import { nodeName } from "../node/ports.js";
+import {
+  findLocalnet,
+  type Localnet,
+  nodeHome,
+  peersOf,
+  type RuntimeName,
+  rpcUrl,
+  saveLocalnet,
+} from "./localnet.js";
 
 /** Often enough that a node can join by state sync within the first minute. */
 const LOCALNET_SNAPSHOT_INTERVAL = 100;

@@ -1,11 +1,10 @@
 import { setTimeout } from "node:timers/promises";
-import { messageOf, NssaError } from "../protocol/errors.js";
-import type { Progress } from "../system/progress.js";
 import type { Status } from "../node/cometbft/rpc.js";
+import { assertCanListen, explorerPort, LOOPBACK, nodeName, portsOfNode } from "../node/ports.js";
+import { messageOf, NssaError } from "../protocol/errors.js";
 import { download } from "../system/download.js";
-import { assertCanListen, explorerPort, LOOPBACK, portsOfNode } from "../node/ports.js";
+import type { Progress } from "../system/progress.js";
 import { explorerUrl, type Localnet } from "./localnet.js";
-import { nodeName } from "../node/ports.js";
 import { loggedFailure, logSize } from "./logs.js";
 import type { Runtime, Service } from "./runtime.js";
 import { ownStatus } from "./status.js";

@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { z } from "zod";
+import { explorerPort, httpUrl, LOOPBACK, nodeName, portsOfNode, VALIDATORS_MAX } from "../node/ports.js";
 import { NssaError } from "../protocol/errors.js";
 import { withLock } from "../system/lock.js";
 import { cachePath, tagOf } from "../system/paths.js";
 import type { Progress } from "../system/progress.js";
-import { explorerPort, httpUrl, LOOPBACK, nodeName, portsOfNode, VALIDATORS_MAX } from "../node/ports.js";
 import { readStored, writeStored } from "../system/versioned-file.js";
 
 export const NODES_MAX = 20;
@@ -63,7 +63,6 @@ export function saveLocalnet({ dir, ...description }: Omit<Localnet, "version">)
   writeStored(descriptionFile(dir), stored);
   return { ...stored, dir };
 }
-
 
 export function withLocalnetLock<T>(dir: string, progress: Progress, job: () => Promise<T>): Promise<T> {
   const waiting = (): void => progress("Waiting for another command on this localnet");

@@ -1,9 +1,9 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { NssaError } from "../protocol/errors.js";
 import { logFile } from "../node/home/home.js";
-import { explorerLogFile, type Localnet, nodeHome } from "./localnet.js";
 import { nodeName } from "../node/ports.js";
+import { NssaError } from "../protocol/errors.js";
+import { explorerLogFile, type Localnet, nodeHome } from "./localnet.js";
 import type { Service } from "./runtime.js";
 
 const FOLLOW_MS = 200;

@@ -1,11 +1,11 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { closeSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { packagePath } from "../system/paths.js";
 import { logFile } from "../node/home/home.js";
 import { openLog } from "../node/log-file.js";
 import { explorerPort } from "../node/ports.js";
 import { recordRunning, runningAs, stopRunning } from "../node/running.js";
+import { packagePath } from "../system/paths.js";
 import { explorerLogFile, type Localnet, nodeHome, rpcUrl } from "./localnet.js";
 import { allServices, type Runtime, type Service } from "./runtime.js";
 

@@ -1,17 +1,27 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { openHome } from "../node/home/home.js";
+import { DEFAULT_BASE_PORT, nodeName } from "../node/ports.js";
+import { whenAborted } from "../node/signals.js";
 import { NssaError } from "../protocol/errors.js";
 import { plural } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
-import { openHome } from "../node/home/home.js";
-import { whenAborted } from "../node/signals.js";
-import { DEFAULT_BASE_PORT } from "../node/ports.js";
 import { type Prepared, prepareRuntime, runtimeOf } from "./choose.js";
 import type { LocalnetChoices } from "./create.js";
 import { assertRoomForLocalnet } from "./folder.js";
 import { assertNotInterrupted, assertPortsFree, launch, type Watcher } from "./launch.js";
-import { DEFAULT_VALIDATORS, findLocalnet, type Localnet, nodeHome, openLocalnet, RUNS_HOW, type RuntimeName, saveLocalnet, selectNodes, withLocalnetLock } from "./localnet.js";
-import { nodeName } from "../node/ports.js";
+import {
+  DEFAULT_VALIDATORS,
+  findLocalnet,
+  type Localnet,
+  nodeHome,
+  openLocalnet,
+  RUNS_HOW,
+  type RuntimeName,
+  saveLocalnet,
+  selectNodes,
+  withLocalnetLock,
+} from "./localnet.js";
 import type { Service } from "./runtime.js";
 
 export interface StartOptions extends LocalnetChoices {

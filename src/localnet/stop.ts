@@ -1,10 +1,10 @@
 import { existsSync, readdirSync } from "node:fs";
+import { nodeName } from "../node/ports.js";
 import { NssaError } from "../protocol/errors.js";
 import type { Progress } from "../system/progress.js";
 import { runtimeOf } from "./choose.js";
 import { deleteLocalnet } from "./folder.js";
 import { findLocalnet, type Localnet, openLocalnet, selectNodes, withLocalnetLock } from "./localnet.js";
-import { nodeName } from "../node/ports.js";
 import { allServices } from "./runtime.js";
 import { ownStatus } from "./status.js";
 

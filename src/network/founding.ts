@@ -5,6 +5,9 @@ import {
   loadGenesisConfig,
   readValidatorFile,
 } from "../genesis/index.js";
+import { type Genesis, readGenesisText, writeGenesis } from "../node/home/genesis.js";
+import { type Home, handOverFile, keysFolder } from "../node/home/home.js";
+import type { FundedAccounts } from "../node/home/wallets.js";
 import type { Progress } from "../system/progress.js";
 import {
   assertCircuitsMatch,
@@ -15,9 +18,6 @@ import {
   localKeySet,
   readKeySet,
 } from "../zk/keys/index.js";
-import { type Genesis, readGenesisText, writeGenesis } from "../node/home/genesis.js";
-import { type Home, handOverFile, keysFolder } from "../node/home/home.js";
-import type { FundedAccounts } from "../node/home/wallets.js";
 
 /** What a new chain is made from. */
 export interface ChainOptions {

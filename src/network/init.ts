@@ -1,13 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
-import { NssaError } from "../protocol/errors.js";
-import { readJsonFile } from "../system/editable.js";
-import { withLock } from "../system/lock.js";
-import { cachePath } from "../system/paths.js";
-import type { Progress } from "../system/progress.js";
-import { checkKeyFiles, downloadKeySet, installKeySet, type KeyManifest } from "../zk/keys/index.js";
-import { type ChainOptions, foundChain, planChain } from "./founding.js";
 import { addPeers, assertRoomForHome, ensureHome, type HomeOptions } from "../node/home/create.js";
 import {
   assertCanAdopt,
@@ -27,9 +20,15 @@ import {
   walletFolder,
 } from "../node/home/home.js";
 import { parsePeers, readNodeSettings } from "../node/home/settings.js";
-import { tagOf } from "../system/paths.js";
-import { httpUrl, type NodePorts } from "../node/ports.js";
 import { createFundedWallet } from "../node/home/wallets.js";
+import { httpUrl, type NodePorts } from "../node/ports.js";
+import { NssaError } from "../protocol/errors.js";
+import { readJsonFile } from "../system/editable.js";
+import { withLock } from "../system/lock.js";
+import { cachePath, tagOf } from "../system/paths.js";
+import type { Progress } from "../system/progress.js";
+import { checkKeyFiles, downloadKeySet, installKeySet, type KeyManifest } from "../zk/keys/index.js";
+import { type ChainOptions, foundChain, planChain } from "./founding.js";
 
 export interface InitOptions extends HomeOptions, ChainOptions {
   /** The path of a genesis to install. */

@@ -1,10 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { Client } from "../client/index.js";
-import { NssaError } from "../protocol/errors.js";
-import { quote } from "../protocol/text.js";
-import type { Progress } from "../system/progress.js";
-import { assertCircuitsMatch, downloadKeySet, type FetchChunk } from "../zk/keys/index.js";
 import { COMETBFT_LINES, lineOfVersion } from "../node/cometbft/binary.js";
 import {
   fetchGenesisText,
@@ -32,6 +28,10 @@ import { appDataFolder, type Home, isHome, keysFolder, saveHome } from "../node/
 import { parsePeers, readNodeSettings } from "../node/home/settings.js";
 import { formatAddress, isLoopback, isWildcard, tryParseAddress } from "../node/ports.js";
 import { assertNotRunning } from "../node/running.js";
+import { NssaError } from "../protocol/errors.js";
+import { quote } from "../protocol/text.js";
+import type { Progress } from "../system/progress.js";
+import { assertCircuitsMatch, downloadKeySet, type FetchChunk } from "../zk/keys/index.js";
 import { planStateSync, type StateSyncOptions, type Trust } from "./state-sync.js";
 
 /** CometBFT dials up to ten peers by itself, and learns of more from them. */

@@ -1,8 +1,8 @@
-import { NssaError } from "../protocol/errors.js";
-import { quote } from "../protocol/text.js";
 import { fetchHeader, parseRpcUrl, type Status } from "../node/cometbft/rpc.js";
 import { DEFAULT_SNAPSHOT_INTERVAL, DEFAULT_SNAPSHOTS_KEPT } from "../node/home/app-config.js";
 import type { Genesis } from "../node/home/genesis.js";
+import { NssaError } from "../protocol/errors.js";
+import { quote } from "../protocol/text.js";
 
 const HOUR_MS = 3_600_000;
 const TRUST_PERIOD_MS_MAX = 168 * HOUR_MS;

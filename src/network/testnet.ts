@@ -1,13 +1,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { type AppChoices, addPeers, createHome, type HandOver, handOverOf } from "../node/home/create.js";
+import type { Home } from "../node/home/home.js";
+import { nodeName, parseAddress, portsOfLoneNode, portsOfNode, VALIDATORS_MAX } from "../node/ports.js";
 import { NssaError } from "../protocol/errors.js";
 import { plural } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
 import { type ChainOptions, foundChain, planChain } from "./founding.js";
-import { type AppChoices, addPeers, createHome, type HandOver, handOverOf } from "../node/home/create.js";
-import type { Home } from "../node/home/home.js";
-import { nodeName, VALIDATORS_MAX } from "../node/ports.js";
-import { parseAddress, portsOfLoneNode, portsOfNode } from "../node/ports.js";
 
 export const TESTNET_VALIDATORS_MAX = 100;
 

@@ -1,9 +1,9 @@
 import { fork } from "node:child_process";
 import { NssaError } from "../protocol/errors.js";
-import { compiledPath } from "../system/paths.js";
 import { type Child, watch } from "../system/child.js";
-import type { AppConfig } from "./home/app-config.js";
+import { compiledPath } from "../system/paths.js";
 import { failureOf } from "./failure.js";
+import type { AppConfig } from "./home/app-config.js";
 
 export interface AppOrder {
   readonly home: string;

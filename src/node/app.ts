@@ -15,9 +15,9 @@ import {
 } from "../zk/keys/index.js";
 import type { AppConfig } from "./home/app-config.js";
 import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
+import { newRegistry, observed, serveMetrics } from "./metrics.js";
 import { assertCanListen, formatAddress } from "./ports.js";
 import { claimRole, forgetRunning } from "./running.js";
-import { newRegistry, observed, serveMetrics } from "./metrics.js";
 import { whenAborted } from "./signals.js";
 
 export interface AppOptions {

@@ -1,10 +1,10 @@
 import { setTimeout } from "node:timers/promises";
+import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
+import { failureOf } from "./failure.js";
 import type { Home } from "./home/home.js";
 import { readNodeSettings } from "./home/settings.js";
 import { acceptsConnections, formatAddress, httpUrl } from "./ports.js";
 import { claimRole, forgetRunning, runningAs } from "./running.js";
-import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
-import { failureOf } from "./failure.js";
 import { whenAborted } from "./signals.js";
 import type { SupervisorOptions } from "./supervisor.js";
 

@@ -1,5 +1,5 @@
-import type { Progress } from "../system/progress.js";
 import type { Child } from "../system/child.js";
+import type { Progress } from "../system/progress.js";
 import { type Cometbft, findCometbft } from "./cometbft/binary.js";
 import { spawnCometbft } from "./cometbft/process.js";
 import { assertHasGenesis, type Home, saveHome } from "./home/home.js";

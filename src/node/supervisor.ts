@@ -1,15 +1,15 @@
 import { messageOf, NssaError } from "../protocol/errors.js";
+import type { Child } from "../system/child.js";
 import { pause } from "../system/pause.js";
 import type { Progress } from "../system/progress.js";
-import type { Child } from "../system/child.js";
+import { spawnApp } from "./app-child.js";
 import type { Cometbft } from "./cometbft/binary.js";
+import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
+import { failureOf } from "./failure.js";
 import type { Home } from "./home/home.js";
 import { type NodeSettings, type Overrides, readNodeSettings } from "./home/settings.js";
 import { type Address, acceptsConnections, httpUrl } from "./ports.js";
 import { claimRole, forgetRunning, type RunDetails, recordRunning } from "./running.js";
-import { spawnApp } from "./app-child.js";
-import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
-import { failureOf } from "./failure.js";
 import { whenAborted } from "./signals.js";
 
 const RESTART_DELAY_MS_MIN = 100;

@@ -17,12 +17,26 @@ import {
   u128,
   variants,
 } from "./codec.js";
+import type { DisclosedHash } from "./digests.js";
 import * as limits from "./limits.js";
 import { encryptedOutputCodec } from "./output.js";
 import { Refusal } from "./refusal.js";
 import { stakingActionCodec } from "./staking-action.js";
-import { type DeploymentMessage, type InstructionData, PROOF_BYTES, type PrivateAccountChange, type PrivateMessage, type ProofBundle, type PublicAccountChange, type PublicMessage, SIZE_CLASSES, type StakingMessage, type Transaction, type UnsignedTransaction, type Witness } from "./transaction.js";
-import { type DisclosedHash } from "./digests.js";
+import {
+  type DeploymentMessage,
+  type InstructionData,
+  PROOF_BYTES,
+  type PrivateAccountChange,
+  type PrivateMessage,
+  type ProofBundle,
+  type PublicAccountChange,
+  type PublicMessage,
+  SIZE_CLASSES,
+  type StakingMessage,
+  type Transaction,
+  type UnsignedTransaction,
+  type Witness,
+} from "./transaction.js";
 import { messageWindowCodec } from "./window.js";
 
 const envelope = {

@@ -1,5 +1,5 @@
-import type { DisclosedHash } from "./digests.js";
 import type { AccountState } from "./account.js";
+import type { DisclosedHash } from "./digests.js";
 import type { Field } from "./field.js";
 import type { AccountId, ProgramId } from "./ids.js";
 import type { EncryptedOutput } from "./output.js";

@@ -1,14 +1,4 @@
-import { at } from "../protocol/errors.js";
-import { CLAIM, type InstructionAccount, SIGNING_HINTS } from "../vm/bytecode/shape.js";
-import { wordCount } from "../vm/description.js";
-import { ACCOUNT_CELL, accountOperand, BLOB_HANDLE } from "../vm/bytecode/operands.js";
-import type { Program } from "../vm/program.js";
-import { ownId } from "./context.js";
-import { assert, when } from "./control.js";
 import { effect, setEffect, wordEffect } from "../compiler/effects.js";
-import { type Encoded, type Fields, type TracedValues, type WrittenValues, writeFields } from "./fields.js";
-import { PrivateSeed, type Seed } from "./hashes.js";
-import type { Layout, Union } from "./layout.js";
 import {
   both,
   check,
@@ -23,6 +13,16 @@ import {
   pin,
 } from "../compiler/trace.js";
 import { checkSameTrace } from "../compiler/traced.js";
+import { at } from "../protocol/errors.js";
+import { ACCOUNT_CELL, accountOperand, BLOB_HANDLE } from "../vm/bytecode/operands.js";
+import { CLAIM, type InstructionAccount, SIGNING_HINTS } from "../vm/bytecode/shape.js";
+import { wordCount } from "../vm/description.js";
+import type { Program } from "../vm/program.js";
+import { ownId } from "./context.js";
+import { assert, when } from "./control.js";
+import { type Encoded, type Fields, type TracedValues, type WrittenValues, writeFields } from "./fields.js";
+import { PrivateSeed, type Seed } from "./hashes.js";
+import type { Layout, Union } from "./layout.js";
 import { OneOf, readLayout, tagOf, type UnionValue } from "./union-value.js";
 import {
   type Bool,

@@ -1,3 +1,5 @@
+import { currentTrace, fail, pin } from "../compiler/trace.js";
+import { describe } from "../compiler/traced.js";
 import { at } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 import type { FieldDescription } from "../vm/description.js";
@@ -7,8 +9,6 @@ import { ownId } from "./context.js";
 import { checkKeys, type Fields, type WrittenValues, writeFields } from "./fields.js";
 import type { InstructionDefinition } from "./instruction.js";
 import { declarationsOf, type Instructions, isBeingBuilt, type ProgramDefinition } from "./program.js";
-import { currentTrace, fail, pin } from "../compiler/trace.js";
-import { describe } from "../compiler/traced.js";
 import { type IdLike, idNodes } from "./values.js";
 
 type Given = Account | SeededAccount;

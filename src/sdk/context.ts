@@ -1,9 +1,9 @@
 // What an instruction knows of its call beyond accounts and arguments, and when it is valid.
-import { FIXED } from "../vm/bytecode/operands.js";
+
 import { setEffect, wordEffect } from "../compiler/effects.js";
-import { type WindowEdge } from "../compiler/trace.js";
-import { fail, input } from "../compiler/trace.js";
+import { fail, input, type WindowEdge } from "../compiler/trace.js";
 import { nodeOf } from "../compiler/traced.js";
+import { FIXED } from "../vm/bytecode/operands.js";
 import { Id, Word, type WordLike } from "./values.js";
 
 /** The running program's id. */

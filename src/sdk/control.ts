@@ -1,12 +1,12 @@
 // Conditions: asserting them, and doing or picking things by them.
+
+import { joinEffects } from "../compiler/effects.js";
+import { check, constant, currentTrace, type Effects, fail, type Node, not, pin } from "../compiler/trace.js";
+import { describe } from "../compiler/traced.js";
 import { utf8 } from "../protocol/bytes.js";
 import { isChainText } from "../protocol/text.js";
 import { SENTENCE_BYTES_MAX } from "../vm/bytecode/codec.js";
-import { joinEffects } from "../compiler/effects.js";
-import { type Effects } from "../compiler/trace.js";
 import { carry, type Merged, merge } from "./merge.js";
-import { check, constant, currentTrace, fail, type Node, not, pin } from "../compiler/trace.js";
-import { describe } from "../compiler/traced.js";
 import { type Bool, conditionNode } from "./values.js";
 
 export function checkSentence(sentence: string, what: string): string {

@@ -1,8 +1,12 @@
 // The types of arguments and account data, and how their traced values map to words and blobs.
+
+import { check, constant, fail, type Node, node } from "../compiler/trace.js";
+import { describe, nodeOf, type Traced } from "../compiler/traced.js";
 import { utf8 } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 import { FIELDS_MAX, isName, NAME_BYTES_MAX, VARIANTS_MAX } from "../vm/bytecode/codec.js";
+import { BLOB_HANDLE } from "../vm/bytecode/operands.js";
 import {
   type FieldDescription,
   type FieldType,
@@ -10,10 +14,7 @@ import {
   INTEGER_BITS,
   wordsOf,
 } from "../vm/description.js";
-import { BLOB_HANDLE } from "../vm/bytecode/operands.js";
 import { joinBlob } from "../vm/values.js";
-import { check, constant, fail, type Node, node } from "../compiler/trace.js";
-import { describe, nodeOf, type Traced } from "../compiler/traced.js";
 import {
   Blob,
   type BlobLike,

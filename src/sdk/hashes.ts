@@ -1,4 +1,7 @@
 // Hashes and seeds, in a program and as a client works them out.
+
+import { currentTrace, fail, type Node } from "../compiler/trace.js";
+import { describe, nodeOf } from "../compiler/traced.js";
 import { pad, sha256 as sha256Bytes, utf8, wordPair, wordsToBytes } from "../protocol/bytes.js";
 import { programHash } from "../protocol/digests.js";
 import { NssaError } from "../protocol/errors.js";
@@ -6,8 +9,6 @@ import { fieldToBytes } from "../protocol/field.js";
 import { type AccountId, type ProgramId, publicPda } from "../protocol/ids.js";
 import { HASH_WORDS_MAX, WORD_MAX } from "../protocol/limits.js";
 import type { HashOp } from "../vm/bytecode/shape.js";
-import { currentTrace, fail, type Node } from "../compiler/trace.js";
-import { describe, nodeOf } from "../compiler/traced.js";
 import {
   Blob,
   Bool,

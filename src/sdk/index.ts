@@ -1,9 +1,10 @@
 // `nssa-chain/sdk`: write programs in TypeScript. docs/sdk.md is the reference.
+
+export { CompileError, type SourceLocation } from "../compiler/errors.js";
 export type { Account, Owner, SeededAccount } from "./account.js";
 export { type Calls, call } from "./calls.js";
 export { callerId, ownId, validBlocks, validTime, type Window } from "./context.js";
 export { assert, reject, select, type When, when } from "./control.js";
-export { CompileError, type SourceLocation } from "../compiler/errors.js";
 export {
   accountId,
   type BlobType,

@@ -1,10 +1,14 @@
+import { CompileError, type Site, TYPE_CHECK_HINT } from "../compiler/errors.js";
+import { constant, fail, input, Trace, withTrace } from "../compiler/trace.js";
+import { expectUse, Traced } from "../compiler/traced.js";
+import { installGuards } from "../compiler/typescript/guards.js";
+import { checkPlainBody } from "../compiler/typescript/plain-body.js";
 import { at, messageOf } from "../protocol/errors.js";
 import { ACCOUNTS_MAX, ARGUMENT_BLOBS_MAX, ARGUMENT_WORDS_MAX } from "../protocol/limits.js";
-import { type FieldDescription, wordCount } from "../vm/description.js";
 import { argumentOperand, BLOB_HANDLE } from "../vm/bytecode/operands.js";
+import { type FieldDescription, wordCount } from "../vm/description.js";
 import { Account } from "./account.js";
 import { checkSentence, runSynchronously } from "./control.js";
-import { CompileError, type Site, TYPE_CHECK_HINT } from "../compiler/errors.js";
 import {
   checkNames,
   checkRange,
@@ -14,10 +18,6 @@ import {
   splitWords,
   type TracedValues,
 } from "./fields.js";
-import { installGuards } from "../compiler/typescript/guards.js";
-import { checkPlainBody } from "../compiler/typescript/plain-body.js";
-import { constant, fail, input, Trace, withTrace } from "../compiler/trace.js";
-import { expectUse, Traced } from "../compiler/traced.js";
 
 type Body<Names extends string, F extends Fields> = (
   accounts: Readonly<Record<Names, Account>>,

@@ -1,10 +1,10 @@
+import { fail } from "../compiler/trace.js";
 import type { AccountData } from "../protocol/account.js";
 import { sha256, utf8, wordAt } from "../protocol/bytes.js";
 import { DATA_WORDS_MAX } from "../protocol/limits.js";
 import { type Layout as LayoutDescription, wordCount } from "../vm/description.js";
 import { decodeData, encodeData, type InputValues } from "../vm/values.js";
 import { checkNames, describeFields, type Fields, type PlainInputs, type PlainValues } from "./fields.js";
-import { fail } from "../compiler/trace.js";
 
 /** The shape of an account's data. */
 export interface Layout<Name extends string = string, F extends Fields = Fields> extends LayoutDescription {

@@ -1,7 +1,8 @@
 // Picks between two values, or between two records or arrays of them, by a traced condition.
-import { at } from "../protocol/errors.js";
+
 import { fail, type Node } from "../compiler/trace.js";
 import { describe, nodesOf, Traced } from "../compiler/traced.js";
+import { at } from "../protocol/errors.js";
 import {
   Blob,
   Bool,

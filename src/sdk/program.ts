@@ -1,16 +1,16 @@
+import { compileInstruction } from "../compiler/backend/emit.js";
+import { CompileError } from "../compiler/errors.js";
+import { fail, type Trace } from "../compiler/trace.js";
 import { INSTRUCTIONS_MAX } from "../protocol/limits.js";
 import type { InstructionData } from "../protocol/transaction.js";
-import type { ProgramCode } from "../vm/bytecode/shape.js";
 import { LAYOUTS_MAX } from "../vm/bytecode/codec.js";
+import type { ProgramCode } from "../vm/bytecode/shape.js";
 import type { Layout } from "../vm/description.js";
 import { assembleProgram, type Program } from "../vm/program.js";
 import { encodeInstruction, type InputValues } from "../vm/values.js";
-import { compileInstruction } from "../compiler/backend/emit.js";
 import { checkSentence } from "./control.js";
-import { CompileError } from "../compiler/errors.js";
 import { checkNames, type PlainInputs } from "./fields.js";
 import { type InstructionDefinition, traceInstruction } from "./instruction.js";
-import { fail, type Trace } from "../compiler/trace.js";
 
 export type Instructions = Readonly<Record<string, InstructionDefinition>>;
 

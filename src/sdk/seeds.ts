@@ -2,10 +2,10 @@ import { NO_OWNER } from "../protocol/account.js";
 import { wordsToBytes } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import type { InstructionData } from "../protocol/transaction.js";
+import { wordOf } from "../vm/bytecode/steps.js";
 import { runCall } from "../vm/call.js";
 import type { Slot } from "../vm/execution.js";
 import type { Program } from "../vm/program.js";
-import { wordOf } from "../vm/bytecode/steps.js";
 
 /** Runs an instruction past any failure, to see which seed it gives each account that it wants to be a PDA. */
 export function seedsOfCall(

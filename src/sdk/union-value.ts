@@ -1,10 +1,10 @@
+import { choose, constant, currentTrace, fail, type Node, node } from "../compiler/trace.js";
+import { nodeOf, Traced } from "../compiler/traced.js";
 import { at } from "../protocol/errors.js";
 import { joinBranches, runSynchronously, traceBranch } from "./control.js";
 import { checkKeys, type Encoded, readFields, type TracedValues } from "./fields.js";
 import type { Layout, Union } from "./layout.js";
 import { carry, type Merged, merge, shapeOf } from "./merge.js";
-import { choose, constant, currentTrace, fail, type Node, node } from "../compiler/trace.js";
-import { nodeOf, Traced } from "../compiler/traced.js";
 import { type Bool, condition } from "./values.js";
 
 export type Cases<Member extends Layout, Result> = {

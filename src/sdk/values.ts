@@ -1,13 +1,24 @@
 // The values that an instruction computes with. Each method records an operation and gives a new value.
+
+import { TYPE_CHECK_HINT } from "../compiler/errors.js";
+import {
+  both,
+  choose,
+  constant,
+  currentTrace,
+  fail,
+  type Node,
+  type NodeOp,
+  node,
+  not,
+} from "../compiler/trace.js";
+import { describe, expectUse, nodeOf, nodesOf, Traced } from "../compiler/traced.js";
 import { equalBytes, utf8, wordPair } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 import { WORD_MAX } from "../protocol/limits.js";
-import { CONSTANT_BLOB_BYTES_MAX } from "../vm/bytecode/codec.js";
 import { CAPACITY } from "../vm/bytecode/capacity.js";
+import { CONSTANT_BLOB_BYTES_MAX } from "../vm/bytecode/codec.js";
 import { BLOB_HANDLE } from "../vm/bytecode/operands.js";
-import { TYPE_CHECK_HINT } from "../compiler/errors.js";
-import { both, choose, constant, currentTrace, fail, type Node, type NodeOp, node, not } from "../compiler/trace.js";
-import { describe, expectUse, nodeOf, nodesOf, Traced } from "../compiler/traced.js";
 
 export type WordLike = Word | bigint | number;
 export type BoolLike = Bool | boolean;

@@ -1,5 +1,11 @@
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { type EncryptedOutput, type Note, type OutputPlace, sealOutput, viewingPublicKey } from "../protocol/output.js";
+import {
+  type EncryptedOutput,
+  type Note,
+  type OutputPlace,
+  sealOutput,
+  viewingPublicKey,
+} from "../protocol/output.js";
 import type { PrivateAddress } from "../protocol/private-account.js";
 
 export function encryptOutput(
@@ -13,4 +19,3 @@ export function encryptOutput(
     sharedPoint: secp256k1.getSharedSecret(ephemeralSecret, to.vpk, true),
   });
 }
-

@@ -4,8 +4,8 @@ import { NssaError } from "../protocol/errors.js";
 import { PROOF_TYPE } from "../state/tree/ics23.js";
 import { EMPTY_NODE, type LoadRecord, nodeHash, ROOT_RECORD } from "../state/tree/nodes.js";
 import { proveKey } from "../state/tree/prove.js";
-import type { CommittedState, ProofOp } from "./types.js";
 import { type Entry, KEY_BYTES_MAX, type Range } from "../state/view.js";
+import type { CommittedState, ProofOp } from "./types.js";
 
 export type Table = Database<Uint8Array, Uint8Array>;
 

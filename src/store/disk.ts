@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { open, type RootDatabase } from "lmdb";
 import { messageOf, NssaError } from "../protocol/errors.js";
-import { borrow, PinnedState, type Table, type Tables } from "./committed.js";
 import type { Writes } from "../state/overlay.js";
 import { type TreeUpdate, updateTree, type Write } from "../state/tree/update.js";
+import { borrow, PinnedState, type Table, type Tables } from "./committed.js";
 
 export const STORE_FORMAT = 1;
 export const KEEP_HEIGHTS_MAX = 1000;

@@ -1,6 +1,6 @@
 import { at, NssaError } from "../protocol/errors.js";
-import type { PinnedState } from "./committed.js";
 import type { Write } from "../state/tree/update.js";
+import type { PinnedState } from "./committed.js";
 
 /** LMDB cannot reuse the pages that a kept height still reads, so under load the window narrows. */
 export const WINDOW_WRITES_MAX = 50_000;

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
-import type { Snapshot } from "./types.js";
 import { type Entry, KEY_BYTES_MAX, VALUE_BYTES_MAX } from "../state/view.js";
+import type { Snapshot } from "./types.js";
 
 /**
  * A snapshot is the state's entries in key order, cut into chunks. An entry is its key's length (u16), its

@@ -1,6 +1,7 @@
 // The real app on a temporary store, with the part of consensus played in this process.
-import { type App, createApp, createVerifier, type Verifier } from "../app/index.js";
+
 import { rulesOf } from "../app/blocks/staking.js";
+import { type App, createApp, createVerifier, type Verifier } from "../app/index.js";
 import { buildAppState, encodeAppState, loadGenesisConfig } from "../genesis/index.js";
 import { readAccount } from "../ledger/accounts.js";
 import { readChain, readLastBlock } from "../ledger/chain.js";
@@ -11,8 +12,7 @@ import type { Account } from "../protocol/account.js";
 import { equalBytes, toHex, utf8 } from "../protocol/bytes.js";
 import { at, invariant } from "../protocol/errors.js";
 import type { AccountId } from "../protocol/ids.js";
-import { type Note } from "../protocol/output.js";
-import { encryptOutput } from "../secrets/encrypt-output.js";
+import type { Note } from "../protocol/output.js";
 import {
   commitmentOf,
   initNullifier,
@@ -20,10 +20,11 @@ import {
   privateAccountId,
 } from "../protocol/private-account.js";
 import { Refusal, refusalCodeOf } from "../protocol/refusal.js";
-import { type KeyPair, type SignableTransaction, signTransaction } from "../secrets/signing.js";
 import { programKey } from "../protocol/state-keys.js";
 import type { Envelope } from "../protocol/transaction.js";
 import { encodeTransaction, transactionHash } from "../protocol/transaction-codec.js";
+import { encryptOutput } from "../secrets/encrypt-output.js";
+import { type KeyPair, type SignableTransaction, signTransaction } from "../secrets/signing.js";
 import { openTemporaryStore, type StateReader, type Store } from "../store/index.js";
 import type { Progress } from "../system/progress.js";
 import type { Program } from "../vm/program.js";

@@ -1,8 +1,8 @@
 import type { Account } from "../protocol/account.js";
+import type { DisclosedHash } from "../protocol/digests.js";
 import { at } from "../protocol/errors.js";
 import type { AccountId, ProgramId, Visibility } from "../protocol/ids.js";
 import type { SizeClass } from "../protocol/transaction.js";
-import type { DisclosedHash } from "../protocol/digests.js";
 import type { Validity } from "../protocol/window.js";
 import { sizeClassOf } from "../vm/bytecode/capacity.js";
 import type { Execution, Slot } from "../vm/execution.js";

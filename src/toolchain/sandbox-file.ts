@@ -10,9 +10,15 @@ import { BLOB_BYTES_MAX, DATA_WORDS_MAX, WORD_MAX } from "../protocol/limits.js"
 import { accountToJson } from "../protocol/queries.js";
 import { fieldError, formatVersion, parsedField, readJsonFile, wholeNumber } from "../system/editable.js";
 import { writeFileAtomic } from "../system/files.js";
-import { loadProgram, type Program } from "../vm/program.js";
-import { type AccountLike, idOfAccount, isPrivate, privateAccount, publicAccount } from "../testing/accounts.js";
+import {
+  type AccountLike,
+  idOfAccount,
+  isPrivate,
+  privateAccount,
+  publicAccount,
+} from "../testing/accounts.js";
 import { START_TIME_MS } from "../testing/node.js";
+import { loadProgram, type Program } from "../vm/program.js";
 
 export const SANDBOX_VERSION = 1;
 /** The year 9999 in milliseconds, which is also more blocks than any chain will have. */

@@ -10,12 +10,6 @@ import { quote } from "../protocol/text.js";
 import type { InstructionData } from "../protocol/transaction.js";
 import { seedsOfCall } from "../sdk/seeds.js";
 import type { Progress } from "../system/progress.js";
-import type { Instruction } from "../vm/bytecode/shape.js";
-import { FIXED } from "../vm/bytecode/operands.js";
-import type { Program } from "../vm/program.js";
-import { encodeInstruction } from "../vm/values.js";
-import { findInstruction, findNamed, readArguments } from "../wallet/input/arguments.js";
-import { type AccountSpec, assignRoles, parseAccountSpec } from "../wallet/operations/call-accounts.js";
 import {
   type AccountLike,
   idOfAccount,
@@ -26,6 +20,12 @@ import {
 } from "../testing/accounts.js";
 import { TestChain } from "../testing/chain.js";
 import type { Receipt } from "../testing/receipt.js";
+import { FIXED } from "../vm/bytecode/operands.js";
+import type { Instruction } from "../vm/bytecode/shape.js";
+import type { Program } from "../vm/program.js";
+import { encodeInstruction } from "../vm/values.js";
+import { findInstruction, findNamed, readArguments } from "../wallet/input/arguments.js";
+import { type AccountSpec, assignRoles, parseAccountSpec } from "../wallet/operations/call-accounts.js";
 import type { SandboxState } from "./sandbox-file.js";
 
 export interface SandboxCall {

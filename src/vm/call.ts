@@ -2,17 +2,25 @@
 // circuits/call.circom enforces the same, and the tests hold the two to each other.
 import { type AccountState, accountData, equalData, isBlank, isOwned } from "../protocol/account.js";
 import { equalBytes, NO_BYTES, wordAt, wordPair, wordsToBytes } from "../protocol/bytes.js";
+import type { DisclosedHash } from "../protocol/digests.js";
 import { at } from "../protocol/errors.js";
 import { formatAccountId, PUBLIC_PDA_PREFIX, publicPda } from "../protocol/ids.js";
 import { DATA_WORDS_MAX, WORD_MAX } from "../protocol/limits.js";
 import { pdaOrigin } from "../protocol/private-account.js";
-import type { DisclosedHash } from "../protocol/digests.js";
-import { type ChainedCall, CLAIM, type Instruction } from "./bytecode/shape.js";
-import type { CallRecord, Frame, Slot } from "./execution.js";
-import { ACCOUNT_CELL, accountOperand, argumentOperand, BLOB_HANDLE, BLOB_HANDLES, constantOperand, FIXED, resultOperand } from "./bytecode/operands.js";
-import { type Operand } from "./bytecode/shape.js";
-import type { Program } from "./program.js";
+import {
+  ACCOUNT_CELL,
+  accountOperand,
+  argumentOperand,
+  BLOB_HANDLE,
+  BLOB_HANDLES,
+  constantOperand,
+  FIXED,
+  resultOperand,
+} from "./bytecode/operands.js";
+import { type ChainedCall, CLAIM, type Instruction, type Operand } from "./bytecode/shape.js";
 import { type Fail, runSteps, type ValueTable, wordOf } from "./bytecode/steps.js";
+import type { CallRecord, Frame, Slot } from "./execution.js";
+import type { Program } from "./program.js";
 
 export interface CallInput {
   readonly frame: Frame;

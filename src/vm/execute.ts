@@ -8,11 +8,11 @@ import { plural } from "../protocol/text.js";
 import type { InstructionData } from "../protocol/transaction.js";
 import { ALWAYS, narrowValidity } from "../protocol/window.js";
 import type { Instruction } from "./bytecode/shape.js";
+import type { Fail } from "./bytecode/steps.js";
 import { runCall } from "./call.js";
 import { wordCount } from "./description.js";
 import type { CallRecord, Execution, Frame, Slot } from "./execution.js";
 import type { Program } from "./program.js";
-import type { Fail } from "./bytecode/steps.js";
 
 export interface ExecutionRequest {
   readonly slots: readonly Slot[];

@@ -1,13 +1,13 @@
 // What goes into and comes out of running a transaction's calls, in public or in private.
 import type { AccountState } from "../protocol/account.js";
+import type { DisclosedHash } from "../protocol/digests.js";
 import type { Field } from "../protocol/field.js";
 import type { AccountId, ProgramId } from "../protocol/ids.js";
 import type { InstructionData } from "../protocol/transaction.js";
-import type { DisclosedHash } from "../protocol/digests.js";
 import type { Validity } from "../protocol/window.js";
 import type { Instruction } from "./bytecode/shape.js";
-import type { Program } from "./program.js";
 import type { ValueTable } from "./bytecode/steps.js";
+import type { Program } from "./program.js";
 
 /** One account of the transaction. */
 export interface Slot {

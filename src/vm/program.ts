@@ -3,9 +3,9 @@ import { type Field, fieldToBytes } from "../protocol/field.js";
 import type { ProgramId } from "../protocol/ids.js";
 import { INSTRUCTIONS_MAX } from "../protocol/limits.js";
 import { poseidon } from "../protocol/poseidon.js";
-import type { ProgramCode } from "./bytecode/shape.js";
-import { decodeBytecode, encodeBytecode } from "./bytecode/codec.js";
 import { circuitCode, codeDigest } from "./bytecode/circuit-code.js";
+import { decodeBytecode, encodeBytecode } from "./bytecode/codec.js";
+import type { ProgramCode } from "./bytecode/shape.js";
 import { validateProgram } from "./bytecode/validate.js";
 
 /** Valid bytecode, decoded. */

@@ -9,6 +9,7 @@ import { quote } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
 import { loadProgram } from "../vm/program.js";
 import { Assets } from "./assets.js";
+import type { Keyring } from "./keys/keyring.js";
 import {
   type ChainData,
   ChainFile,
@@ -17,10 +18,9 @@ import {
   readLastChain,
   writeLastChain,
 } from "./storage/chain-file.js";
-import type { Keyring } from "./keys/keyring.js";
 import type { KeyringFile } from "./storage/keyring-file.js";
-import { Scanner } from "./sync/scanner.js";
 import { rootMismatch, syncTo } from "./sync/fetch-outputs.js";
+import { Scanner } from "./sync/scanner.js";
 
 /** How long a node that is a little behind is given to catch up. */
 const CATCH_UP_MS = 15_000;

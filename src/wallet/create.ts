@@ -2,7 +2,7 @@ import { formatAddress } from "../protocol/address.js";
 import { invariant } from "../protocol/errors.js";
 import type { Field } from "../protocol/field.js";
 import type { AccountId, Visibility } from "../protocol/ids.js";
-import { updateConfig } from "./storage/config.js";
+import { parseMnemonic } from "./keys/derivation.js";
 import {
   addKeys,
   findLabel,
@@ -12,9 +12,9 @@ import {
   privateKeysOf,
   publicKeysOf,
 } from "./keys/keyring.js";
-import { KeyringFile } from "./storage/keyring-file.js";
-import { parseMnemonic } from "./keys/derivation.js";
 import { mainAccountOf } from "./keys/viewing.js";
+import { updateConfig } from "./storage/config.js";
+import { KeyringFile } from "./storage/keyring-file.js";
 
 export interface WalletHomeRequest {
   /** The node that the wallet's commands reach by default. */

@@ -1,11 +1,11 @@
 export { formatAddress } from "../protocol/address.js";
-export type { AccountView, DescribedAccount, TokenBalance } from "./reports/account-view.js";
-export { parseAmount } from "./input/amounts.js";
 export { createWalletHome, type WalletHome, type WalletHomeRequest } from "./create.js";
+export { parseAmount } from "./input/amounts.js";
+export { parseAddress } from "./keys/viewing.js";
+export * as operations from "./operations/index.js";
+export type { AccountView, DescribedAccount, TokenBalance } from "./reports/account-view.js";
 export type { HistoryEntry } from "./reports/history.js";
 export * as lookups from "./reports/lookups.js";
 export type { Amount, Operation } from "./spending/operation.js";
-export * as operations from "./operations/index.js";
 export type { Receipt, SubmitOptions } from "./spending/submit.js";
-export { parseAddress } from "./keys/viewing.js";
 export { type OwnAccount, type ReadOptions, Wallet, type WalletOptions } from "./wallet.js";

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { createVerifier, type TxResult } from "../../src/app/index.js";
 import { BLOCK_LOG_BYTES_MAX } from "../../src/app/blocks/results.js";
+import { createVerifier, type TxResult } from "../../src/app/index.js";
 import { Lane } from "../../src/app/verifier/lane.js";
 import { encodeAppState } from "../../src/genesis/index.js";
 import { ProgramCache } from "../../src/ledger/programs.js";

@@ -1,4 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { BLOCK_TXS_MAX } from "../../src/app/blocks/proposals.js";
+import type { Candidate } from "../../src/app/candidates.js";
+import { proposalBytes } from "../../src/app/index.js";
 import {
   Admission,
   CHECKS_UNDER_WAY_MAX,
@@ -7,9 +10,6 @@ import {
   PLAIN_GAS_UNDER_WAY_MAX,
   WASTE_BURST_MS,
 } from "../../src/app/mempool/admission.js";
-import type { Candidate } from "../../src/app/candidates.js";
-import { proposalBytes } from "../../src/app/index.js";
-import { BLOCK_TXS_MAX } from "../../src/app/blocks/proposals.js";
 import { authenticatedTransfer } from "../../src/programs/index.js";
 import { formatId } from "../../src/protocol/ids.js";
 import {

@@ -8,10 +8,10 @@ import {
   signedFromTransaction,
   signerId,
 } from "../../src/client/index.js";
+import { BASE_MODULUS } from "../../src/curve/bn254.js";
 import { formatAccountId } from "../../src/protocol/ids.js";
 import type { PrivateMessage, PrivateTransaction } from "../../src/protocol/transaction.js";
 import { formatAddress } from "../../src/wallet/index.js";
-import { BASE_MODULUS } from "../../src/curve/bn254.js";
 import { checkPlan } from "../../src/zk/bundle/check.js";
 import { decodeProof, encodeProof, type Proof } from "../../src/zk/verify/proof.js";
 import { startTestDevnode } from "../support/devnode.js";

@@ -12,11 +12,11 @@ import {
 } from "../../src/client/index.js";
 import { generateGenesis, loadGenesisConfig } from "../../src/genesis/index.js";
 import type { CometbftSettings } from "../../src/node/cometbft/config.js";
-import { randomWord } from "../../src/secrets/random.js";
 import { openOutput } from "../../src/protocol/output.js";
 import { commitmentOf, dummyCommitment, updateNullifier } from "../../src/protocol/private-account.js";
 import { encryptedOutputFromJson, fieldFromJson } from "../../src/protocol/queries.js";
 import { assert, instruction, layout, program, u128 } from "../../src/sdk/index.js";
+import { randomWord } from "../../src/secrets/random.js";
 import { openTemporaryStore } from "../../src/store/index.js";
 import { startCometbft, type TestedLine } from "../support/cometbft.js";
 import { type keysOf, treeOf } from "../support/private.js";

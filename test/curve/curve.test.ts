@@ -6,9 +6,9 @@ import {
   packElements,
   SCALAR_MODULUS as R,
 } from "../../src/curve/bn254.js";
+import { ModuleBuilder } from "../../src/curve/codegen/module.js";
 import { FixedBase } from "../../src/curve/fixed-base.js";
 import { Group, packPoint, unpackPoint } from "../../src/curve/group.js";
-import { ModuleBuilder } from "../../src/curve/codegen/module.js";
 import { linearCombination, multiScalarMultiply } from "../../src/curve/multiply.js";
 import { seeded } from "../support/seeded.js";
 import { coordinatesOf, G1, G2 } from "./points.js";

@@ -2,9 +2,9 @@ import { bn254 } from "@noble/curves/bn254.js";
 import { describe, expect, test } from "vitest";
 import { BASE_MODULUS, modulo, SCALAR_MODULUS } from "../../src/curve/bn254.js";
 import { range } from "../../src/curve/codegen/code.js";
+import { ModuleBuilder } from "../../src/curve/codegen/module.js";
 import { definePrimeField, SLOT_BYTES } from "../../src/curve/field.js";
 import { LIMB_MASK, MONTGOMERY_RADIX, toLimbs } from "../../src/curve/limbs.js";
-import { ModuleBuilder } from "../../src/curve/codegen/module.js";
 import { defineQuadraticField } from "../../src/curve/quadratic-field.js";
 import { seeded } from "../support/seeded.js";
 

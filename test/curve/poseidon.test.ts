@@ -1,9 +1,9 @@
 import reference from "poseidon-lite";
 import { describe, expect, test } from "vitest";
-import { poseidon } from "../../src/protocol/poseidon.js";
-import { packagePath } from "../../src/system/paths.js";
 import { SCALAR_MODULUS as R } from "../../src/curve/bn254.js";
 import { range } from "../../src/curve/codegen/code.js";
+import { poseidon } from "../../src/protocol/poseidon.js";
+import { packagePath } from "../../src/system/paths.js";
 import { loadCircuit } from "../../src/zk/groth16/circuit.js";
 import { circuitFile } from "../support/circuits.js";
 import { seeded } from "../support/seeded.js";

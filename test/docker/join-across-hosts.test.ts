@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { nssaInForeground } from "../support/foreground.js";
 import { nssaJson } from "../support/cli.js";
 import { cometbftPath } from "../support/cometbft.js";
 import { runDocsPage } from "../support/docs.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { tempDir } from "../support/temp.js";
 import { twoHosts } from "./namespace.js";
 

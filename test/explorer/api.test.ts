@@ -11,8 +11,8 @@ import { refreshRecent, throughputOf } from "../../src/explorer/recent.js";
 import { formatId } from "../../src/protocol/ids.js";
 import { closeServer, listen } from "../../src/system/http-server.js";
 import { startRealNode, transfer } from "../client/support.js";
-import { nssaInForeground } from "../support/foreground.js";
 import { startTestDevnode } from "../support/devnode.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { freePort } from "../support/ports.js";
 import { waitFor } from "../support/wait.js";
 import { newToken, startTestExplorer } from "./support.js";
@@ -140,7 +140,11 @@ test.each([
 
 test("it takes no writes, and serves no file but its own", async () => {
   expect((await fetch(`${base}/api/transactions`, { method: "POST", body: "x" })).status).toBe(405);
-  for (const path of ["/assets/../../package.json", "/assets/%2e%2e/index.js", "/assets/wallet/keys/derivation.js"]) {
+  for (const path of [
+    "/assets/../../package.json",
+    "/assets/%2e%2e/index.js",
+    "/assets/wallet/keys/derivation.js",
+  ]) {
     const status = await new Promise((resolve) =>
       httpRequest(base, { path }, (reply) => resolve(reply.resume().statusCode)).end(),
     );

@@ -2,8 +2,8 @@ import { chromium } from "playwright-core";
 import { afterAll } from "vitest";
 import { type Client, keySigner, type Signer, signerId } from "../../src/client/index.js";
 import { type Explorer, startExplorer } from "../../src/explorer/index.js";
-import { findProgram } from "../../src/system/child.js";
 import { formatId } from "../../src/protocol/ids.js";
+import { findProgram } from "../../src/system/child.js";
 
 const opened: Pick<Explorer, "close">[] = [];
 afterAll(() => Promise.all(opened.splice(0).map((each) => each.close())));

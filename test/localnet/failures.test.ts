@@ -1,14 +1,14 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { findProgram, spawnTied } from "../../src/system/child.js";
 import { explorerReadiness } from "../../src/localnet/launch.js";
+import { findProgram, spawnTied } from "../../src/system/child.js";
 import { nssa } from "../support/cli.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { localnetSite, processesOf, type TestLocalnet } from "../support/localnet.js";
+import { whileHolding } from "../support/observe.js";
 import { tempDir } from "../support/temp.js";
 import { waitFor } from "../support/wait.js";
-import { nssaInForeground } from "../support/foreground.js";
-import { whileHolding } from "../support/observe.js";
 
 const START = ["localnet", "start", "--no-explorer"];
 

@@ -6,8 +6,8 @@ import { run } from "../support/cli.js";
 import { rpc } from "../support/cometbft.js";
 import { checkoutEnv, checkoutLike } from "../support/docs.js";
 import { localnetSite, processesOf, type TestLocalnet } from "../support/localnet.js";
-import { waitFor } from "../support/wait.js";
 import { headerAt } from "../support/observe.js";
+import { waitFor } from "../support/wait.js";
 
 const NODES = [0, 1, 2, 3];
 

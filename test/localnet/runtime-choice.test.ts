@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { prepareRuntime, requestedRuntime } from "../../src/localnet/choose.js";
 import { writeComposeFile } from "../../src/localnet/docker/compose.js";
 import { findEngine } from "../../src/localnet/docker/engine.js";
-import { prepareRuntime, requestedRuntime } from "../../src/localnet/choose.js";
 import { saveLocalnet } from "../../src/localnet/localnet.js";
 import { cometbftPath } from "../support/cometbft.js";
 import { tempDir } from "../support/temp.js";

@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { nssa, nssaJson } from "../support/cli.js";
 import { rpc, waitForHeight } from "../support/cometbft.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { startLocalnet, type TestLocalnet } from "../support/localnet.js";
+import { headerAt } from "../support/observe.js";
 import { freeBasePort, freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
 import { waitFor } from "../support/wait.js";
-import { nssaInForeground } from "../support/foreground.js";
-import { headerAt } from "../support/observe.js";
 
 let net: TestLocalnet;
 let genesisHash: string;

@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { readNodeSettings } from "../../src/node/home/settings.js";
 import { nssa, nssaJson } from "../support/cli.js";
 import { cometbftPath, rpc, waitForHeight } from "../support/cometbft.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { processesOf } from "../support/localnet.js";
 import { freeBasePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
-import { nssaInForeground } from "../support/foreground.js";
 
 test("testnet writes homes that make blocks together, on CometBFT 0.37 too, and starts nothing", async () => {
   const basePort = await freeBasePort();

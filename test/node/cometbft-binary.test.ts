@@ -4,9 +4,9 @@ import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from "vitest";
-import { findProgram } from "../../src/system/child.js";
 import { findCometbft, inspectCometbft, PINNED_VERSIONS } from "../../src/node/cometbft/binary.js";
 import { releaseArchiveName } from "../../src/node/cometbft/release.js";
+import { findProgram } from "../../src/system/child.js";
 import { packagePath } from "../../src/system/paths.js";
 import { cometbftPath } from "../support/cometbft.js";
 import { freePort } from "../support/ports.js";

@@ -12,12 +12,12 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { runningAs } from "../../src/node/running.js";
 import { nssa, nssaJson, run } from "../support/cli.js";
 import { cometbftPath, heightOf, rpc, waitForHeight } from "../support/cometbft.js";
+import { nssaInForeground } from "../support/foreground.js";
 import { processesOf } from "../support/localnet.js";
+import { headerAt, whileHolding } from "../support/observe.js";
 import { freeBasePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
 import { waitFor } from "../support/wait.js";
-import { nssaInForeground } from "../support/foreground.js";
-import { headerAt, whileHolding } from "../support/observe.js";
 
 let place: { cwd: string; env: Record<string, string> };
 let basePort: number;

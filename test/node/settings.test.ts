@@ -1,12 +1,12 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { peerAt } from "../../src/network/join.js";
 import { cometbftConfigFile } from "../../src/node/cometbft/config.js";
 import { readAppConfig } from "../../src/node/home/app-config.js";
 import { addPeers, createHome } from "../../src/node/home/create.js";
 import { appConfigFile, type Home, openHome } from "../../src/node/home/home.js";
 import { parsePeers, readNodeSettings } from "../../src/node/home/settings.js";
-import { peerAt } from "../../src/network/join.js";
 import { logTo } from "../../src/node/log-file.js";
 import { parseAddress, portsOfLoneNode, portsOfNode, requestedBasePort } from "../../src/node/ports.js";
 import { tempDir } from "../support/temp.js";

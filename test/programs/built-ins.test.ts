@@ -17,9 +17,9 @@ import { U64_MAX } from "../../src/protocol/limits.js";
 import { plainSha256 } from "../../src/sdk/index.js";
 import { compiledPath } from "../../src/system/paths.js";
 import { expectFailure, publicAccount, TestChain } from "../../src/testing/index.js";
-import { isHashStep } from "../../src/vm/bytecode/shape.js";
 import { shortfall, sizeClassOf, sizeOf } from "../../src/vm/bytecode/capacity.js";
 import { constantOperand, sourceOf } from "../../src/vm/bytecode/operands.js";
+import { isHashStep } from "../../src/vm/bytecode/shape.js";
 import { idNumber, run } from "../sdk/run.js";
 import { run as runCommand } from "../support/cli.js";
 

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { accountData, BLANK_ACCOUNT } from "../../src/protocol/account.js";
 import { BLOB_BYTES_MAX, WORD_MAX } from "../../src/protocol/limits.js";
 import { encryptedOutputCodec, type Note, openOutput, viewTag } from "../../src/protocol/output.js";
-import { encryptOutput } from "../../src/secrets/encrypt-output.js";
 import { commitmentOf, privateAccountId } from "../../src/protocol/private-account.js";
+import { encryptOutput } from "../../src/secrets/encrypt-output.js";
 import { idOf } from "../support/crafted.js";
 import { keysOf } from "../support/private.js";
 

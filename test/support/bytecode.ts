@@ -1,5 +1,12 @@
 // Bytecode written without the SDK, as a hostile deployer would.
 import { wordPair } from "../../src/protocol/bytes.js";
+import {
+  ACCOUNT_CELL,
+  accountOperand,
+  constantOperand,
+  FIXED,
+  resultOperand,
+} from "../../src/vm/bytecode/operands.js";
 import type {
   AccountEffect,
   ChainedCall,
@@ -8,13 +15,6 @@ import type {
   Windows,
   WordOp,
 } from "../../src/vm/bytecode/shape.js";
-import {
-  ACCOUNT_CELL,
-  accountOperand,
-  constantOperand,
-  FIXED,
-  resultOperand,
-} from "../../src/vm/bytecode/operands.js";
 import { assembleProgram } from "../../src/vm/program.js";
 
 export const cellOf = (account: number, cell: keyof typeof ACCOUNT_CELL) =>

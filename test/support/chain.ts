@@ -21,15 +21,15 @@ import {
   type QueryRequestOf,
 } from "../../src/protocol/queries.js";
 import { Refusal, refusalCodeOf } from "../../src/protocol/refusal.js";
+import type { StakingAction } from "../../src/protocol/staking-action.js";
+import type { Envelope } from "../../src/protocol/transaction.js";
+import { encodeTransaction } from "../../src/protocol/transaction-codec.js";
 import {
   type KeyPair,
   keyPair,
   type SignableTransaction,
   signTransaction,
 } from "../../src/secrets/signing.js";
-import type { StakingAction } from "../../src/protocol/staking-action.js";
-import type { Envelope } from "../../src/protocol/transaction.js";
-import { encodeTransaction } from "../../src/protocol/transaction-codec.js";
 import { openStore, type Store, type StoreOptions } from "../../src/store/index.js";
 import type { Program } from "../../src/vm/program.js";
 import { encodeInstruction, type InputValues } from "../../src/vm/values.js";

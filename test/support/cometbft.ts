@@ -1,7 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import type { Child } from "../../src/system/child.js";
 import { cachedCometbft, inspectCometbft } from "../../src/node/cometbft/binary.js";
 import {
   type CometbftSettings,
@@ -12,6 +11,7 @@ import {
 } from "../../src/node/cometbft/config.js";
 import { createIdentity } from "../../src/node/cometbft/identity.js";
 import { spawnCometbft } from "../../src/node/cometbft/process.js";
+import type { Child } from "../../src/system/child.js";
 import { freePort } from "./ports.js";
 import { tempDir } from "./temp.js";
 import { waitFor } from "./wait.js";

@@ -3,8 +3,8 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } fr
 import { join } from "node:path";
 import { stringify } from "smol-toml";
 import { afterAll } from "vitest";
-import { consensusKeyFile } from "../../src/node/cometbft/identity.js";
 import type { LocalnetStatus } from "../../src/localnet/status.js";
+import { consensusKeyFile } from "../../src/node/cometbft/identity.js";
 import { packagePath } from "../../src/system/paths.js";
 import { nssa, nssaJson } from "./cli.js";
 import { cometbftPath, heightOf, type TestedLine, waitForHeight } from "./cometbft.js";

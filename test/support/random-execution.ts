@@ -3,7 +3,6 @@
 import { accountData } from "../../src/protocol/account.js";
 import { publicPda } from "../../src/protocol/ids.js";
 import { WORD_MAX } from "../../src/protocol/limits.js";
-import { BASIC_OPS, PRODUCT_OPS } from "../../src/vm/bytecode/shape.js";
 import {
   ACCOUNT_CELLS,
   accountOperand,
@@ -12,6 +11,7 @@ import {
   FIXED,
   FIXED_CELLS,
 } from "../../src/vm/bytecode/operands.js";
+import { BASIC_OPS, PRODUCT_OPS } from "../../src/vm/bytecode/shape.js";
 import type { Program } from "../../src/vm/program.js";
 import { Assembler, cellOf, programOf } from "./bytecode.js";
 import { keysOf, type PrivateSetup, type PublicSetup, type Setup } from "./private.js";

@@ -1,9 +1,9 @@
 import { expect } from "vitest";
+import { readScenarios } from "../../src/conformance/format.js";
+import { resolveScenario } from "../../src/conformance/scenario.js";
 import { BUILT_INS } from "../../src/programs/index.js";
 import { toHex } from "../../src/protocol/bytes.js";
 import { packagePath } from "../../src/system/paths.js";
-import { readScenarios } from "../../src/conformance/format.js";
-import { resolveScenario } from "../../src/conformance/scenario.js";
 import { expectAgreement } from "./agreement.js";
 import { requestOf } from "./private.js";
 

@@ -1,12 +1,17 @@
 import { describe, expect, test } from "vitest";
 import { toHex } from "../../src/protocol/bytes.js";
 import { BYTECODE_BYTES_MAX } from "../../src/protocol/limits.js";
-import type { Instruction, ProgramCode } from "../../src/vm/bytecode/shape.js";
-import { encodeBytecode } from "../../src/vm/bytecode/codec.js";
 import { CAPACITY, sizeClassOf } from "../../src/vm/bytecode/capacity.js";
-import { accountOperand, argumentOperand, constantOperand, resultOperand } from "../../src/vm/bytecode/operands.js";
-import { loadProgram } from "../../src/vm/program.js";
+import { encodeBytecode } from "../../src/vm/bytecode/codec.js";
+import {
+  accountOperand,
+  argumentOperand,
+  constantOperand,
+  resultOperand,
+} from "../../src/vm/bytecode/operands.js";
+import type { Instruction, ProgramCode } from "../../src/vm/bytecode/shape.js";
 import { PROGRAM_VARIANTS_MAX } from "../../src/vm/bytecode/validate.js";
+import { loadProgram } from "../../src/vm/program.js";
 import { Assembler, programOf } from "../support/bytecode.js";
 import { bank, bankCode } from "../support/crafted.js";
 

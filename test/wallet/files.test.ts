@@ -6,7 +6,6 @@ import { describe, expect, test } from "vitest";
 import { toHex } from "../../src/protocol/bytes.js";
 import { formatId } from "../../src/protocol/ids.js";
 import { compiledPath } from "../../src/system/paths.js";
-import { readConfig } from "../../src/wallet/storage/config.js";
 import {
   createWalletHome,
   parseAddress,
@@ -16,6 +15,7 @@ import {
 } from "../../src/wallet/index.js";
 import { KeyTree, parseMnemonic } from "../../src/wallet/keys/derivation.js";
 import { formatViewingKey, mainAccountOf, parseViewingKey } from "../../src/wallet/keys/viewing.js";
+import { readConfig } from "../../src/wallet/storage/config.js";
 import { nssa, nssaJson } from "../support/cli.js";
 import { freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";

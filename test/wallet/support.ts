@@ -17,7 +17,6 @@ import { toHex } from "../../src/protocol/bytes.js";
 import { Refusal } from "../../src/protocol/refusal.js";
 import { messageHash } from "../../src/protocol/transaction-codec.js";
 import { openTemporaryStore } from "../../src/store/index.js";
-import { updateConfig } from "../../src/wallet/storage/config.js";
 import {
   createWalletHome,
   type Operation,
@@ -25,6 +24,7 @@ import {
   Wallet,
   type WalletOptions,
 } from "../../src/wallet/index.js";
+import { updateConfig } from "../../src/wallet/storage/config.js";
 import { checkPlan } from "../../src/zk/bundle/check.js";
 import { nssa } from "../support/cli.js";
 import { tempDir } from "../support/temp.js";

@@ -6,7 +6,6 @@ import { authenticatedTransfer } from "../../src/programs/index.js";
 import { NO_DATA } from "../../src/protocol/account.js";
 import { toHex } from "../../src/protocol/bytes.js";
 import { rootOfPath } from "../../src/protocol/merkle.js";
-import { encryptOutput } from "../../src/secrets/encrypt-output.js";
 import {
   commitmentOf,
   dummyCommitment,
@@ -14,8 +13,9 @@ import {
   privateAccountId,
 } from "../../src/protocol/private-account.js";
 import { fieldToJson, OUTPUTS_PAGE_MAX, type OutputJson } from "../../src/protocol/queries.js";
-import { CommitmentTree } from "../../src/wallet/sync/commitment-tree.js";
+import { encryptOutput } from "../../src/secrets/encrypt-output.js";
 import { operations, type Wallet } from "../../src/wallet/index.js";
+import { CommitmentTree } from "../../src/wallet/sync/commitment-tree.js";
 import { EMPTIED_NOTES_KEPT } from "../../src/wallet/sync/scanner.js";
 import { treeOf } from "../support/private.js";
 import { tempDir } from "../support/temp.js";

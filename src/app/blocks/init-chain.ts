@@ -12,8 +12,8 @@ import { type AccountId, type ProgramId, publicPda } from "../../protocol/ids.js
 import { commitmentOf, initNullifier } from "../../protocol/private-account.js";
 import { programKey, TABLE } from "../../protocol/state-keys.js";
 import { assertSupply, initStaking } from "../../staking/index.js";
-import type { PendingBlock } from "../../store/types.js";
 import type { StateReader } from "../../state/view.js";
+import type { PendingBlock } from "../../store/types.js";
 import { type KeyManifest, parseKeyManifest } from "../../zk/keys/manifest.js";
 import type { InitChainRequest, ValidatorUpdate } from "../consensus-interface.js";
 import { blockStakingContext, rulesOf } from "./staking.js";

@@ -2,8 +2,8 @@
 import type { Ledger } from "../../ledger/ledger.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { type Binary, toBinary } from "../../state/binary.js";
-import { proposalBytes } from "../consensus-interface.js";
 import type { Candidate, Candidates } from "../candidates.js";
+import { proposalBytes } from "../consensus-interface.js";
 
 export const BLOCK_TXS_MAX = 10_000;
 /** A reply over gRPC must stay under 4 MiB. */

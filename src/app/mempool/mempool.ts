@@ -4,10 +4,10 @@ import { equalBytes } from "../../protocol/bytes.js";
 import { at } from "../../protocol/errors.js";
 import type { AccountId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
-import { Admission, isCostly, needsSlowLane } from "./admission.js";
-import type { Awaitable, CheckKind, CheckResult } from "../consensus-interface.js";
-import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import { refusalResult } from "../blocks/results.js";
+import type { Candidate, Candidates, Verdict } from "../candidates.js";
+import type { Awaitable, CheckKind, CheckResult } from "../consensus-interface.js";
+import { Admission, isCostly, needsSlowLane } from "./admission.js";
 
 /** Enough that a flood of bad signatures is still verified in batches. */
 const SURPLUS_BATCH = 128;

@@ -2,9 +2,9 @@ import { invariant } from "../../protocol/errors.js";
 import type { ProgramId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { decodeTransaction } from "../../protocol/transaction-codec.js";
+import type { CircuitName, KeyManifest } from "../../zk/keys/manifest.js";
 import { bundleStatements } from "../../zk/verify/statements.js";
 import { loadVerifier, type Verifier } from "../../zk/verify/verifier.js";
-import type { CircuitName, KeyManifest } from "../../zk/keys/manifest.js";
 
 let loaded: { readonly keys: string; readonly verifier: Promise<Verifier<CircuitName>> } | undefined;
 

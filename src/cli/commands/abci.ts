@@ -1,9 +1,9 @@
 import { Command } from "commander";
-import { type Overrides, readAppSettings } from "../../node/home/settings.js";
 import { homeOrSoloChain } from "../../network/init.js";
 import { runApp } from "../../node/app.js";
-import { stopSignal } from "../../node/signals.js";
+import { type Overrides, readAppSettings } from "../../node/home/settings.js";
 import { assertNotRunning } from "../../node/running.js";
+import { stopSignal } from "../../node/signals.js";
 import {
   basePortOption,
   homeOption,

@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
+import { type InitOptions, initHome } from "../../network/init.js";
 import { handOverOf } from "../../node/home/create.js";
 import { DEFAULT_HOME, handOverFile } from "../../node/home/home.js";
-import { type InitOptions, initHome } from "../../network/init.js";
 import { printable } from "../../protocol/text.js";
 import {
   basePortOption,

@@ -1,7 +1,7 @@
 import { Command } from "commander";
-import { DEFAULT_HOME } from "../../node/home/home.js";
 import { type JoinOptions, joinNetwork } from "../../network/join.js";
 import type { StateSyncOptions } from "../../network/state-sync.js";
+import { DEFAULT_HOME } from "../../node/home/home.js";
 import { NssaError } from "../../protocol/errors.js";
 import { printable } from "../../protocol/text.js";
 import {

@@ -1,18 +1,24 @@
 import { Command, Option } from "commander";
-import { containerOverrides } from "../../localnet/docker/compose.js";
-import { logFile, openHome } from "../../node/home/home.js";
 import { requestedRuntime } from "../../localnet/choose.js";
 import type { LocalnetChoices } from "../../localnet/create.js";
-import { DEFAULT_VALIDATORS, localnetDir, NODES_MAX, nodeHome, openLocalnet, selectNodes } from "../../localnet/localnet.js";
-import { nodeName, VALIDATORS_MAX } from "../../node/ports.js";
+import { containerOverrides } from "../../localnet/docker/compose.js";
+import {
+  DEFAULT_VALIDATORS,
+  localnetDir,
+  NODES_MAX,
+  nodeHome,
+  openLocalnet,
+  selectNodes,
+} from "../../localnet/localnet.js";
 import { readLogs } from "../../localnet/logs.js";
 import { ensureLocalnet, startLocalnet } from "../../localnet/start.js";
 import { localnetStatus } from "../../localnet/status.js";
 import { resetLocalnet, stopLocalnet } from "../../localnet/stop.js";
+import { logFile, openHome } from "../../node/home/home.js";
 import { logTo } from "../../node/log-file.js";
+import { nodeName, requestedBasePort, VALIDATORS_MAX } from "../../node/ports.js";
 import { stopSignal } from "../../node/signals.js";
 import { supervise } from "../../node/supervisor.js";
-import { requestedBasePort } from "../../node/ports.js";
 import { printable } from "../../protocol/text.js";
 import { errorText, exitAfterError } from "../network/exit.js";
 import { printStarted, printStatus } from "../network/localnet-output.js";

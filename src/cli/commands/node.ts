@@ -1,7 +1,7 @@
 import { Command } from "commander";
-import type { Overrides } from "../../node/home/settings.js";
 import { homeOrSoloChain } from "../../network/init.js";
 import { runConsensusAlone } from "../../node/consensus-alone.js";
+import type { Overrides } from "../../node/home/settings.js";
 import { stopSignal } from "../../node/signals.js";
 import {
   basePortOption,

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { DEFAULT_VALIDATORS } from "../../localnet/localnet.js";
-import { DEFAULT_BASE_PORT, requestedBasePort } from "../../node/ports.js";
 import { createTestnet, TESTNET_VALIDATORS_MAX, type TestnetOptions } from "../../network/testnet.js";
+import { DEFAULT_BASE_PORT, requestedBasePort } from "../../node/ports.js";
 import { printable } from "../../protocol/text.js";
 import {
   basePortOption,

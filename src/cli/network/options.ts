@@ -1,12 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { LOG_LEVELS, TRANSPORTS } from "../../node/home/app-config.js";
 import { DEFAULT_HOME } from "../../node/home/home.js";
-import {
-  DEFAULT_BASE_PORT,
-  type NodePorts,
-  portsOfLoneNode,
-  requestedBasePort,
-} from "../../node/ports.js";
+import { DEFAULT_BASE_PORT, type NodePorts, portsOfLoneNode, requestedBasePort } from "../../node/ports.js";
 
 export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {

@@ -1,12 +1,12 @@
+import { disassemble } from "../../compiler/disassemble.js";
 import { BUILT_INS } from "../../programs/index.js";
 import { formatId } from "../../protocol/ids.js";
 import { BYTECODE_BYTES_MAX } from "../../protocol/limits.js";
 import { snakeCase } from "../../protocol/parameters.js";
 import { printable } from "../../protocol/text.js";
-import { disassemble } from "../../compiler/disassemble.js";
 import { chooseProgram, programsAt } from "../../toolchain/programs.js";
-import type { Instruction } from "../../vm/bytecode/shape.js";
 import { CAPACITY, RESOURCES, type Resource, sizeClassOf, sizeOf } from "../../vm/bytecode/capacity.js";
+import type { Instruction } from "../../vm/bytecode/shape.js";
 import type { FieldDescription } from "../../vm/description.js";
 import type { Program } from "../../vm/program.js";
 import { findInstruction } from "../../wallet/input/arguments.js";

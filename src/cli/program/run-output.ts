@@ -4,8 +4,8 @@ import { type AccountId, formatAccountId, formatId } from "../../protocol/ids.js
 import { type AccountJson, accountToJson } from "../../protocol/queries.js";
 import { plural, printable } from "../../protocol/text.js";
 import { toMessageWindow, type Window } from "../../protocol/window.js";
-import type { Sandbox } from "../../toolchain/sandbox.js";
 import type { Receipt } from "../../testing/receipt.js";
+import type { Sandbox } from "../../toolchain/sandbox.js";
 import { decodeData, type JsonValues, valuesToJson } from "../../vm/values.js";
 import { printTable } from "../output.js";
 

@@ -1,7 +1,7 @@
 import type { Command, Option } from "commander";
 import { formatAccountId } from "../../protocol/ids.js";
-import type { Amount } from "../../wallet/spending/operation.js";
 import type { Pair } from "../../wallet/operations/amm.js";
+import type { Amount } from "../../wallet/spending/operation.js";
 import { amountOrAll, flag, required, subcommand, wholeNumber } from "./flags.js";
 import { openWallet } from "./session.js";
 import { orNewAccount, sends } from "./transaction.js";

@@ -114,4 +114,3 @@ export interface TransactionFlags {
   readonly dryRun?: boolean;
   readonly wait: boolean;
 }
-

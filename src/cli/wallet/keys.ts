@@ -1,8 +1,8 @@
 // config, and the commands that take secrets in or give them out.
 import { Argument, type Command, Option } from "commander";
 import { plural } from "../../protocol/text.js";
-import type { WalletConfig } from "../../wallet/storage/config.js";
 import { GAP_MAX, WAIT_SECONDS_DEFAULT, WAIT_SECONDS_MAX } from "../../wallet/limits.js";
+import type { WalletConfig } from "../../wallet/storage/config.js";
 import { printTable } from "../output.js";
 import { countUpTo, eitherWay, flag, needed, subcommand } from "./flags.js";
 import { locationOf, notify, openClient, openWallet, say, show } from "./session.js";

@@ -13,8 +13,8 @@ import { formatAccountId } from "../../protocol/ids.js";
 import type { Operation } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { printError, printJson, printTable, terminalProgress } from "../output.js";
-import { say, show, wantsJson } from "./session.js";
 import type { TransactionFlags } from "./flags.js";
+import { say, show, wantsJson } from "./session.js";
 
 interface Job {
   readonly command: Command;

@@ -4,11 +4,11 @@ import { formatAccountId } from "../../protocol/ids.js";
 import { ACCOUNTS_MAX } from "../../protocol/limits.js";
 import { privateAccountId } from "../../protocol/private-account.js";
 import { Refusal } from "../../protocol/refusal.js";
+import { type Signer, signerId } from "../sending/signer.js";
 import { type Call, callSigners, type Payment, type Trial, tryCall } from "./call-trial.js";
 import { assertCanPay, FeeError, feeFor, feeProgramOf, firstAffordable, splitFee } from "./fees.js";
 import { distinctSigners } from "./ledger-view.js";
 import { isPrivateAccount, isSigner, type PrivateAccount } from "./requests.js";
-import { type Signer, signerId } from "../sending/signer.js";
 
 /** A program may do more once the fee has changed a balance, and so cost more. That soon settles. */
 const FEE_ROUNDS_MAX = 4;

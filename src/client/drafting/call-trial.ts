@@ -15,11 +15,11 @@ import { execute } from "../../vm/execute.js";
 import type { Execution, Slot } from "../../vm/execution.js";
 import type { PrivatePlan } from "../../zk/bundle/plan.js";
 import type { Participant } from "../../zk/bundle/request.js";
+import type { ChainProgram } from "../reading/programs.js";
+import { type Signer, signerId } from "../sending/signer.js";
 import { feeProgramOf } from "./fees.js";
 import { distinctSigners, type LedgerView } from "./ledger-view.js";
-import type { ChainProgram } from "../reading/programs.js";
 import { type CallRequest, isPrivateAccount, isSigner, type PrivateAccount } from "./requests.js";
-import { type Signer, signerId } from "../sending/signer.js";
 
 export interface Call {
   readonly view: LedgerView;

@@ -11,6 +11,13 @@ import { checkValidity } from "../../protocol/window.js";
 import { noProgress, type Progress } from "../../system/progress.js";
 import { loadProgram } from "../../vm/program.js";
 import { encodeInstruction } from "../../vm/values.js";
+import {
+  type SignedTransaction,
+  type Signer,
+  signedFromTransaction,
+  signerId,
+  witnessesOf,
+} from "../sending/signer.js";
 import { paidTrial } from "./call-payment.js";
 import { assertCanPay, feeFor, firstAffordable } from "./fees.js";
 import type { LedgerView } from "./ledger-view.js";
@@ -23,13 +30,6 @@ import {
   isPrivateAccount,
   type StakingRequest,
 } from "./requests.js";
-import {
-  type SignedTransaction,
-  type Signer,
-  signedFromTransaction,
-  signerId,
-  witnessesOf,
-} from "../sending/signer.js";
 
 /** A transaction that has run locally, with its gas, fee and nonces filled in. Nothing has been sent. */
 export interface Draft {

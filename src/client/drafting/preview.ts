@@ -1,22 +1,22 @@
 // What a transaction would do, shown before anything is proved or signed.
 import type { Account } from "../../protocol/account.js";
 import { equalBytes, wordsToBytes } from "../../protocol/bytes.js";
+import type { DisclosedHash } from "../../protocol/digests.js";
 import { at } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId, PUBLIC_PDA_PREFIX, type Visibility } from "../../protocol/ids.js";
 import { OUTPUT_PADDING_BYTES } from "../../protocol/limits.js";
 import { plural } from "../../protocol/text.js";
 import type { SizeClass, Transaction } from "../../protocol/transaction.js";
-import type { DisclosedHash } from "../../protocol/digests.js";
 import type { MessageWindow } from "../../protocol/window.js";
-import type { Instruction } from "../../vm/bytecode/shape.js";
 import { sizeClassOf } from "../../vm/bytecode/capacity.js";
+import type { Instruction } from "../../vm/bytecode/shape.js";
 import { decodeInstruction, type Values } from "../../vm/values.js";
 import type { PrivatePlan } from "../../zk/bundle/plan.js";
-import type { Trial } from "./call-trial.js";
 import { type AccountDescription, describeAccount } from "../reading/decode.js";
-import type { LedgerView } from "./ledger-view.js";
 import type { ChainProgram } from "../reading/programs.js";
 import { signerId } from "../sending/signer.js";
+import type { Trial } from "./call-trial.js";
+import type { LedgerView } from "./ledger-view.js";
 
 export interface AccountChange {
   readonly id: AccountId;

@@ -9,12 +9,12 @@ import type { MessageWindow } from "../../protocol/window.js";
 import { sizeClassOf } from "../../vm/bytecode/capacity.js";
 import type { FieldDescription } from "../../vm/description.js";
 import { type Values, valuesToJson } from "../../vm/values.js";
-import type { AccountDescription, DecodedBlock, DecodedCall, DecodedTransaction } from "../reading/decode.js";
-import type * as Json from "./types.js";
-import { formatHash, type Outcome } from "../sending/outcome.js";
 import { describeDisclosure, type Preview } from "../drafting/preview.js";
+import type { AccountDescription, DecodedBlock, DecodedCall, DecodedTransaction } from "../reading/decode.js";
 import type { ChainProgram } from "../reading/programs.js";
 import type { BlockHeader } from "../rpc/types.js";
+import { formatHash, type Outcome } from "../sending/outcome.js";
+import type * as Json from "./types.js";
 
 export function accountToJson(
   id: AccountId,

@@ -8,8 +8,8 @@ import { decodeTransaction } from "../../protocol/transaction-codec.js";
 import type { Instruction } from "../../vm/bytecode/shape.js";
 import type { Layout } from "../../vm/description.js";
 import { decodeData, decodeInstruction, type Values } from "../../vm/values.js";
-import type { ChainProgram, Programs } from "./programs.js";
 import type { BlockHeader, ChainEvent, RawResult, RawTransaction } from "../rpc/types.js";
+import type { ChainProgram, Programs } from "./programs.js";
 
 export interface AccountDescription {
   /** Its owner. */

@@ -1,8 +1,8 @@
 import { toHex } from "../../protocol/bytes.js";
 import { at, NssaError } from "../../protocol/errors.js";
 import { pacer } from "../../system/pause.js";
-import { type QueryOptions, rawQuery } from "./queries.js";
 import type { Rpc } from "../rpc/rpc.js";
+import { type QueryOptions, rawQuery } from "./queries.js";
 
 const NEXT_HEADER_TIMEOUT_MS = 30_000;
 

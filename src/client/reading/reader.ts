@@ -6,6 +6,10 @@ import { accountFromJson } from "../../protocol/queries.js";
 import { accountFromStore, accountKey } from "../../protocol/state-keys.js";
 import { transactionHash } from "../../protocol/transaction-codec.js";
 import { pacer, pause } from "../../system/pause.js";
+import { notReady, PAGE_SIZE_MAX, Rpc } from "../rpc/rpc.js";
+import { httpTransport, isTransient, RpcError, type Transport } from "../rpc/transport.js";
+import type { NodeStatus, Page, RawBlock, RawTransaction } from "../rpc/types.js";
+import { displayUrl, parseNodeUrl } from "../rpc/url.js";
 import {
   type AccountDescription,
   type DecodedBlock,
@@ -13,14 +17,10 @@ import {
   decodeIncluded,
   describeAccount,
 } from "./decode.js";
+import { matchesFilter } from "./event-filter.js";
 import { type ChainProgram, type ProgramReference, Programs } from "./programs.js";
 import { appHashAt, type ProofOptions, type Proven, provenValue } from "./proven.js";
 import { type ChainFacts, chainFacts, type Query, type QueryOptions, queryOver } from "./queries.js";
-import { notReady, PAGE_SIZE_MAX, Rpc } from "../rpc/rpc.js";
-import type { NodeStatus, Page, RawBlock, RawTransaction } from "../rpc/types.js";
-import { matchesFilter } from "./event-filter.js";
-import { httpTransport, isTransient, RpcError, type Transport } from "../rpc/transport.js";
-import { displayUrl, parseNodeUrl } from "../rpc/url.js";
 
 const READY_TIMEOUT_MS = 60_000;
 const SUBSCRIPTION_POLL_MS = 200;

@@ -2,6 +2,7 @@
 import type { Comet38Client, comet38, RpcClient } from "@cosmjs/tendermint-rpc";
 import { messageOf, NssaError } from "../../protocol/errors.js";
 import { printable } from "../../protocol/text.js";
+import { RpcError, type Transport } from "./transport.js";
 import type {
   BlockHeader,
   ChainEvent,
@@ -13,7 +14,6 @@ import type {
   RawResult,
   RawTransaction,
 } from "./types.js";
-import { RpcError, type Transport } from "./transport.js";
 
 /** The most that CometBFT gives in one reply. */
 export const PAGE_SIZE_MAX = 100;

@@ -8,12 +8,12 @@ import type { Envelope, PrivateMessage } from "../../protocol/transaction.js";
 import { transactionHash } from "../../protocol/transaction-codec.js";
 import { pacer } from "../../system/pause.js";
 import { type FailureCode, failureCode } from "../reading/decode.js";
-import type { Committed, Failed, Outcome, Refused } from "./outcome.js";
 import type { Query } from "../reading/queries.js";
 import type { Rpc } from "../rpc/rpc.js";
-import type { RawResult } from "../rpc/types.js";
-import type { SignedTransaction } from "./signer.js";
 import { RpcError } from "../rpc/transport.js";
+import type { RawResult } from "../rpc/types.js";
+import type { Committed, Failed, Outcome, Refused } from "./outcome.js";
+import type { SignedTransaction } from "./signer.js";
 
 export const WAIT_TIMEOUT_MS = 60_000;
 const POLL_MS_MAX = 100;

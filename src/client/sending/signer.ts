@@ -1,7 +1,7 @@
 import { type AccountId, publicAccountId } from "../../protocol/ids.js";
-import { keyPair, signHash } from "../../secrets/signing.js";
 import type { Transaction, Witness } from "../../protocol/transaction.js";
 import { decodeTransaction, encodeTransaction, transactionHash } from "../../protocol/transaction-codec.js";
+import { keyPair, signHash } from "../../secrets/signing.js";
 
 /** Holds a public account's key, wherever that is kept. */
 export interface Signer {

@@ -1,14 +1,18 @@
 // Keeps the terms that matter, numbers them, and holds the result to the limits.
 import { at, invariant } from "../../protocol/errors.js";
 import { WORD_MAX } from "../../protocol/limits.js";
-import type { Instruction, Step } from "../../vm/bytecode/shape.js";
 import { CAPACITY, RESOURCES, type Resource, shortfall, sizeOf } from "../../vm/bytecode/capacity.js";
+import {
+  ACCOUNT_CELL,
+  accountOperand,
+  constantOperand,
+  FIXED,
+  resultOperand,
+} from "../../vm/bytecode/operands.js";
+import type { Instruction, Operand, Step } from "../../vm/bytecode/shape.js";
 import type { FieldDescription } from "../../vm/description.js";
-import { ACCOUNT_CELL, accountOperand, constantOperand, FIXED, resultOperand } from "../../vm/bytecode/operands.js";
-import { type Operand } from "../../vm/bytecode/shape.js";
-import type { EffectKey } from "../trace.js";
 import { CompileError, type Site } from "../errors.js";
-import type { Trace } from "../trace.js";
+import type { EffectKey, Trace } from "../trace.js";
 import type { Term } from "./graph.js";
 import { Lowering } from "./lower.js";
 

@@ -4,8 +4,8 @@ import { programHash } from "../../protocol/digests.js";
 import { at } from "../../protocol/errors.js";
 import { fieldToWords } from "../../protocol/field.js";
 import { WORD_MAX } from "../../protocol/limits.js";
-import type { HashOp, WordOp } from "../../vm/bytecode/shape.js";
 import { ACCOUNT_CELL, sourceOf } from "../../vm/bytecode/operands.js";
+import type { HashOp, WordOp } from "../../vm/bytecode/shape.js";
 import { squareRoot } from "../../vm/bytecode/steps.js";
 import type { Site } from "../errors.js";
 

@@ -1,10 +1,9 @@
 import { join } from "node:path";
-import { writeFileAtomic } from "../../system/files.js";
 import type { Overrides } from "../../node/home/settings.js";
+import { explorerPort, LOOPBACK, nodeName, portsOfNode } from "../../node/ports.js";
+import { writeFileAtomic } from "../../system/files.js";
 import { type Localnet, peersOf } from "../localnet.js";
-import { nodeName } from "../../node/ports.js";
 import { allServices, type Service } from "../runtime.js";
-import { explorerPort, LOOPBACK, portsOfNode } from "../../node/ports.js";
 
 const MOUNT = "/localnet";
 const EVERYWHERE = "0.0.0.0";

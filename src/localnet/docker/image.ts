@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { runTied } from "../../system/child.js";
 import { packagePath } from "../../system/paths.js";
 import type { Progress } from "../../system/progress.js";
-import { runTied } from "../../system/child.js";
 import { assertSucceeded, probe } from "./engine.js";
 
 /** What a checkout and an installed package both have; only a checkout has the lockfile. */

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { runTied } from "../../system/child.js";
-import { type Localnet } from "../localnet.js";
 import { tagOf } from "../../system/paths.js";
+import type { Localnet } from "../localnet.js";
 import { allServices, type Runtime, type Service } from "../runtime.js";
 import { composeFile, serviceName, writeComposeFile } from "./compose.js";
 import { assertSucceeded, type Engine, findEngine, probe } from "./engine.js";

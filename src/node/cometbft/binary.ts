@@ -2,10 +2,10 @@ import { existsSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { messageOf, NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
+import { findProgram, runTied } from "../../system/child.js";
 import { withLock } from "../../system/lock.js";
 import { cachePath } from "../../system/paths.js";
 import { noProgress, type Progress } from "../../system/progress.js";
-import { findProgram, runTied } from "../../system/child.js";
 import { downloadRelease } from "./release.js";
 
 export const COMETBFT_LINES = ["0.37", "0.38", "0.39", "0.40"] as const;

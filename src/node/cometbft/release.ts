@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Progress } from "../../system/progress.js";
 import { runTied } from "../../system/child.js";
 import { download } from "../../system/download.js";
+import type { Progress } from "../../system/progress.js";
 
 const OFFICIAL_RELEASES = "https://github.com/cometbft/cometbft/releases/download";
 const ARCHIVE_BYTES_MAX = 200 * 1024 * 1024;

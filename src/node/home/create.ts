@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
 import { parseToml, readTextFile } from "../../system/editable.js";
+import { writeStored } from "../../system/versioned-file.js";
 import {
   type CometbftSettings,
   cometbftConfigFile,
@@ -14,11 +15,10 @@ import {
 } from "../cometbft/config.js";
 import { createIdentity } from "../cometbft/identity.js";
 import { type Address, dialable, formatAddress, httpUrl, LOOPBACK, type NodePorts } from "../ports.js";
-import { writeStored } from "../../system/versioned-file.js";
-import { createOperatorWallet } from "./wallets.js";
 import { DEFAULT_SNAPSHOT_INTERVAL, DEFAULT_SNAPSHOTS_KEPT, writeAppConfig } from "./app-config.js";
 import { type Home, handOverFile, isHome, openHome, saveHome, walletFolder } from "./home.js";
 import { applyReach, parsePeers, type Reach, readNodeSettings } from "./settings.js";
+import { createOperatorWallet } from "./wallets.js";
 
 const HAND_OVER_VERSION = 1;
 const NAME_LENGTH_MAX = 64;

@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { z } from "zod";
 import { NssaError } from "../../protocol/errors.js";
-import { COMETBFT_LINES } from "../cometbft/binary.js";
 import { readStored, writeStored } from "../../system/versioned-file.js";
+import { COMETBFT_LINES } from "../cometbft/binary.js";
 
 export const DEFAULT_HOME = ".nssa";
 const HOME_VERSION = 1;

@@ -1,6 +1,7 @@
-import { invariant } from "../../protocol/errors.js";
-import { type Binary } from "../binary.js";
 import { sha256Binary } from "../../platform/hashes.js";
+import { invariant } from "../../protocol/errors.js";
+import type { Binary } from "../binary.js";
+import type { StateReader } from "../view.js";
 import { type Existence, encodeProof, type Step } from "./ics23.js";
 import {
   EMPTY,
@@ -18,7 +19,6 @@ import {
   ROOT_RECORD,
   recordKey,
 } from "./nodes.js";
-import type { StateReader } from "../view.js";
 
 interface Node {
   readonly record: Buffer;

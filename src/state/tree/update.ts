@@ -1,6 +1,7 @@
+import { sha256Binary } from "../../platform/hashes.js";
 import { at } from "../../protocol/errors.js";
 import { type Binary, fromBinary } from "../binary.js";
-import { sha256Binary } from "../../platform/hashes.js";
+import type { Writes } from "../overlay.js";
 import {
   EMPTY,
   EMPTY_NODE,
@@ -21,7 +22,6 @@ import {
   ROOT_RECORD,
   recordKey,
 } from "./nodes.js";
-import type { Writes } from "../overlay.js";
 
 /** A record to put or, with no value, to delete. */
 export interface Write {

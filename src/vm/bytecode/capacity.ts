@@ -2,8 +2,8 @@
 // so whatever can be deployed can be run privately. circuits/call-*.circom repeat these figures.
 import { ACCOUNTS_MAX, ARGUMENT_WORDS_MAX, SHA256_STEPS_MAX } from "../../protocol/limits.js";
 import type { SizeClass } from "../../protocol/transaction.js";
-import { BASIC_OPS, type Instruction, PRODUCT_OPS } from "./shape.js";
 import { wordCount } from "../description.js";
+import { BASIC_OPS, type Instruction, PRODUCT_OPS } from "./shape.js";
 
 export const RESOURCES = {
   accounts: "accounts",

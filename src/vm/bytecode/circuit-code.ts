@@ -12,18 +12,26 @@ import {
 } from "../../protocol/limits.js";
 import { poseidon } from "../../protocol/poseidon.js";
 import type { SizeClass } from "../../protocol/transaction.js";
+import { wordCount } from "../description.js";
+import { CAPACITY, type Size, sizeClassOf } from "./capacity.js";
+import {
+  ACCOUNT_CELLS,
+  accountOperand,
+  argumentOperand,
+  constantOperand,
+  FIXED,
+  FIXED_CELLS,
+  resultOperand,
+} from "./operands.js";
 import {
   BASIC_OPS,
   type ChainedCall,
   type Instruction,
   isHashStep,
+  type Operand,
   PRODUCT_OPS,
   type Step,
 } from "./shape.js";
-import { CAPACITY, type Size, sizeClassOf } from "./capacity.js";
-import { wordCount } from "../description.js";
-import { ACCOUNT_CELLS, accountOperand, argumentOperand, constantOperand, FIXED, FIXED_CELLS, resultOperand } from "./operands.js";
-import { type Operand } from "./shape.js";
 
 /** Wide enough for any address in the class's memory. */
 const SYMBOL_BITS = { small: 8, large: 9 } as const;

@@ -18,6 +18,8 @@ import {
 import * as limits from "../../protocol/limits.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { isChainText } from "../../protocol/text.js";
+import type { FieldDescription, FieldType, Layout } from "../description.js";
+import { CAPACITY } from "./capacity.js";
 import {
   type AccountEffect,
   BASIC_OPS,
@@ -35,8 +37,6 @@ import {
   type Step,
   type Windows,
 } from "./shape.js";
-import { CAPACITY } from "./capacity.js";
-import type { FieldDescription, FieldType, Layout } from "../description.js";
 
 export const NAME_BYTES_MAX = 48;
 export const SENTENCE_BYTES_MAX = 240;

@@ -1,7 +1,13 @@
 // An instruction's values stand in one table: its inputs, its constants, then each step's results.
-import type { Operand } from "./shape.js";
-import { ACCOUNTS_MAX, ARGUMENT_BLOBS_MAX, ARGUMENT_WORDS_MAX, DATA_WORDS_MAX } from "../../protocol/limits.js";
+
+import {
+  ACCOUNTS_MAX,
+  ARGUMENT_BLOBS_MAX,
+  ARGUMENT_WORDS_MAX,
+  DATA_WORDS_MAX,
+} from "../../protocol/limits.js";
 import { CAPACITY } from "./capacity.js";
+import type { Operand } from "./shape.js";
 
 export const FIXED = {
   zero: 0,

@@ -1,13 +1,12 @@
 // Runs an instruction's steps over its table of values.
 import { sha256, wordPair, wordsToBytes } from "../../protocol/bytes.js";
+import type { DisclosedHash } from "../../protocol/digests.js";
 import { programHash } from "../../protocol/digests.js";
 import { fieldToWords } from "../../protocol/field.js";
 import { WORD_MAX } from "../../protocol/limits.js";
 import type { RefusalCode } from "../../protocol/refusal.js";
-import type { DisclosedHash } from "../../protocol/digests.js";
-import { type HashOp, isHashStep, type Step, type WordOp } from "./shape.js";
 import { resultOperand } from "./operands.js";
-import { type Operand } from "./shape.js";
+import { type HashOp, isHashStep, type Operand, type Step, type WordOp } from "./shape.js";
 
 /** Reports that the call broke a rule. It normally throws. */
 export type Fail = (code: RefusalCode, problem: string) => void;

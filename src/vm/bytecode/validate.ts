@@ -1,11 +1,10 @@
 // What bytecode must satisfy beyond its encoding. The interpreter relies on all of it.
 import { ARGUMENT_BLOBS_MAX, DATA_WORDS_MAX, INSTRUCTIONS_MAX } from "../../protocol/limits.js";
 import { Refusal } from "../../protocol/refusal.js";
-import { type Instruction, isHashStep, type ProgramCode, type Step } from "./shape.js";
-import { CAPACITY, RESOURCES, shortfall, sizeOf } from "./capacity.js";
 import { type FieldDescription, type Layout, wordCount } from "../description.js";
+import { CAPACITY, RESOURCES, shortfall, sizeOf } from "./capacity.js";
 import { sourceOf } from "./operands.js";
-import { type Operand } from "./shape.js";
+import { type Instruction, isHashStep, type Operand, type ProgramCode, type Step } from "./shape.js";
 
 /** Of all its enums together. Names are the costliest bytes to decode, and gas prices every byte alike. */
 export const PROGRAM_VARIANTS_MAX = 1_024;

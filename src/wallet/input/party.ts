@@ -7,8 +7,16 @@ import { type AccountId, formatAccountId, parseId, tryParseId } from "../../prot
 import type { PrivateAddress } from "../../protocol/private-account.js";
 import { quote } from "../../protocol/text.js";
 import type { Chain } from "../chain-session.js";
-import { findLabel, idOfKeys, type Keyring, keysWithId, LABEL_LENGTH_MAX, labelOf, privateKeysOf } from "../keys/keyring.js";
-import { type PrivateKeys, type PublicKeys } from "../keys/types.js";
+import {
+  findLabel,
+  idOfKeys,
+  type Keyring,
+  keysWithId,
+  LABEL_LENGTH_MAX,
+  labelOf,
+  privateKeysOf,
+} from "../keys/keyring.js";
+import type { PrivateKeys, PublicKeys } from "../keys/types.js";
 import { looksLikeAddress, parseAddress } from "../keys/viewing.js";
 
 /** `target` is the same however the party was written, and `name` is what messages call it. */

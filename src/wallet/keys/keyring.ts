@@ -1,11 +1,11 @@
 // What a wallet knows whichever chain it talks to: its mnemonic, keys and labels.
-import type { Keys, PrivateKeys, PublicKeys } from "./types.js";
+
 import { randomBytes } from "node:crypto";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
-import type { Field } from "../../protocol/field.js";
 import { type AccountId, formatAccountId, tryParseId, type Visibility } from "../../protocol/ids.js";
 import { quote } from "../../protocol/text.js";
+import type { Keys, PrivateKeys, PublicKeys } from "./types.js";
 import { looksLikeAddress } from "./viewing.js";
 
 export interface Label {

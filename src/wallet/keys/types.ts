@@ -22,4 +22,3 @@ export interface PrivateKeys {
 }
 
 export type Keys = PublicKeys | PrivateKeys;
-

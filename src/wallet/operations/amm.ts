@@ -5,10 +5,10 @@ import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatId } from "../../protocol/ids.js";
 import { type TokenAsset, totalOf } from "../assets.js";
-import { Chooser } from "../spending/account-chooser.js";
-import { type Amount, type Operation, operation, type Parties } from "../spending/operation.js";
 import type { Party } from "../input/party.js";
+import { Chooser } from "../spending/account-chooser.js";
 import { type Chosen, type Planner, publicAccount } from "../spending/draft-planner.js";
+import { type Amount, type Operation, operation, type Parties } from "../spending/operation.js";
 import { tokenDestination, tokenId, tokenSource, tokensIn } from "./token-lookup.js";
 
 export interface Pair {

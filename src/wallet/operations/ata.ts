@@ -5,10 +5,10 @@ import { isBlank } from "../../protocol/account.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId } from "../../protocol/ids.js";
 import type { TokenAsset } from "../assets.js";
-import { Chooser, tooLittle } from "../spending/account-chooser.js";
-import { type Amount, type Operation, operation } from "../spending/operation.js";
 import { lastingId, type Party } from "../input/party.js";
+import { Chooser, tooLittle } from "../spending/account-chooser.js";
 import { type Call, type Chosen, type Planner, publicAccount } from "../spending/draft-planner.js";
+import { type Amount, type Operation, operation } from "../spending/operation.js";
 import { definitionAccount, tokenDestination, tokenId } from "./token-lookup.js";
 
 export interface Associated {

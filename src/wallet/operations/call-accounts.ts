@@ -3,21 +3,21 @@ import { CLOCK_ACCOUNTS } from "../../programs/index.js";
 import { BLANK_ACCOUNT, NO_OWNER } from "../../protocol/account.js";
 import { equalBytes, pad, utf8 } from "../../protocol/bytes.js";
 import { at, NssaError } from "../../protocol/errors.js";
-import { randomWord } from "../../secrets/random.js";
 import { formatAccountId, publicPda, tryParseId } from "../../protocol/ids.js";
 import { type PdaDerivation, pdaOrigin } from "../../protocol/private-account.js";
 import { plural, quote } from "../../protocol/text.js";
 import type { InstructionData } from "../../protocol/transaction.js";
 import { seedsOfCall } from "../../sdk/seeds.js";
+import { randomWord } from "../../secrets/random.js";
 import type { Instruction } from "../../vm/bytecode/shape.js";
 import type { Program } from "../../vm/program.js";
-import { findNamed } from "../input/arguments.js";
 import { assetKey } from "../assets.js";
-import { Chooser } from "../spending/account-chooser.js";
-import type { PrivateKeys } from "../keys/types.js";
+import { findNamed } from "../input/arguments.js";
 import { notOurs, type Party } from "../input/party.js";
-import { type Chosen, type Planner, privateAccount, publicAccount } from "../spending/draft-planner.js";
+import type { PrivateKeys } from "../keys/types.js";
 import { mainAccountOf } from "../keys/viewing.js";
+import { Chooser } from "../spending/account-chooser.js";
+import { type Chosen, type Planner, privateAccount, publicAccount } from "../spending/draft-planner.js";
 
 export interface AccountSpec {
   /** The account's name in the instruction, if it was given by name. */

@@ -5,10 +5,10 @@ import { type Account, isBlank } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { NATIVE } from "../assets.js";
-import { Chooser, tooLittle, transferCall } from "../spending/account-chooser.js";
-import { type Amount, type Operation, operation } from "../spending/operation.js";
 import { lastingId, notOurs, type Party } from "../input/party.js";
+import { Chooser, tooLittle, transferCall } from "../spending/account-chooser.js";
 import { type Call, type Chosen, type Planner, publicAccount } from "../spending/draft-planner.js";
+import { type Amount, type Operation, operation } from "../spending/operation.js";
 
 export interface Payment {
   readonly from: string;

@@ -3,8 +3,8 @@ import { NssaError } from "../../protocol/errors.js";
 import type { AccountId } from "../../protocol/ids.js";
 import { NATIVE } from "../assets.js";
 import { Chooser } from "../spending/account-chooser.js";
-import { type Operation, operation } from "../spending/operation.js";
 import { type Planner, publicAccount } from "../spending/draft-planner.js";
+import { type Operation, operation } from "../spending/operation.js";
 import { tokenDestination } from "./token-lookup.js";
 
 export interface PinataClaim {

@@ -2,8 +2,8 @@ import { NssaError } from "../../protocol/errors.js";
 import { formatId, tryParseId } from "../../protocol/ids.js";
 import { quote } from "../../protocol/text.js";
 import type { Program } from "../../vm/program.js";
-import { findNamed, type NameResolver, spelling } from "../input/arguments.js";
 import type { Chain } from "../chain-session.js";
+import { findNamed, type NameResolver, spelling } from "../input/arguments.js";
 import { resolveParty } from "../input/party.js";
 
 /** By id, or by the name of a built-in or of a program that this wallet deployed. Anyone can deploy under any name. */

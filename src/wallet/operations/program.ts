@@ -9,10 +9,10 @@ import type { Instruction } from "../../vm/bytecode/shape.js";
 import type { Program } from "../../vm/program.js";
 import { encodeInstruction, type Value } from "../../vm/values.js";
 import { findInstruction, readArguments } from "../input/arguments.js";
-import { withName } from "../storage/chain-file.js";
-import { type Operation, operation } from "../spending/operation.js";
 import type { Party } from "../input/party.js";
 import type { Chosen, Planner } from "../spending/draft-planner.js";
+import { type Operation, operation } from "../spending/operation.js";
+import { withName } from "../storage/chain-file.js";
 import {
   type AccountSpec,
   assignRoles,

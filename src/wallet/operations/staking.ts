@@ -6,11 +6,11 @@ import { formatId, parseId, tryParseId } from "../../protocol/ids.js";
 import type { ConsensusKey, StakingAction } from "../../protocol/staking-action.js";
 import type { StakeJson, ValidatorJson } from "../../protocol/staking-queries.js";
 import { quote } from "../../protocol/text.js";
-import { findLabel } from "../keys/keyring.js";
-import { type PublicKeys } from "../keys/types.js";
-import { type Amount, type Operation, operation } from "../spending/operation.js";
 import { notOurs, type Party } from "../input/party.js";
+import { findLabel } from "../keys/keyring.js";
+import type { PublicKeys } from "../keys/types.js";
 import { type Planner, signerOf } from "../spending/draft-planner.js";
+import { type Amount, type Operation, operation } from "../spending/operation.js";
 
 export interface Delegation {
   readonly from: string;

@@ -4,11 +4,11 @@ import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId, formatId } from "../../protocol/ids.js";
 import { addUp, isSameAsset, type TokenAsset } from "../assets.js";
-import type { HeldNote } from "../storage/chain-file.js";
-import { type Chooser, tooLittle } from "../spending/account-chooser.js";
-import type { Amount } from "../spending/operation.js";
 import { notOurs, type Party, resolveParty } from "../input/party.js";
+import { type Chooser, tooLittle } from "../spending/account-chooser.js";
 import type { Chosen, Planner } from "../spending/draft-planner.js";
+import type { Amount } from "../spending/operation.js";
+import type { HeldNote } from "../storage/chain-file.js";
 
 /** The id of a token's definition, named by the definition or by one of this wallet's holdings of it. */
 export async function tokenId(planner: Planner, party: Party): Promise<AccountId> {

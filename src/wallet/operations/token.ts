@@ -1,7 +1,7 @@
 import { quote } from "../../protocol/text.js";
+import { notOurs } from "../input/party.js";
 import { Chooser, transferCall } from "../spending/account-chooser.js";
 import { type Amount, type Operation, operation } from "../spending/operation.js";
-import { notOurs } from "../input/party.js";
 import { type Payment, refuseSelfPayment } from "./native.js";
 import {
   definitionAccount,

@@ -9,9 +9,9 @@ import type { PdaDerivation } from "../../protocol/private-account.js";
 import { decodeData } from "../../vm/values.js";
 import { addUp, assetKey, type Holding, type TokenAsset, totalOf } from "../assets.js";
 import type { Chain } from "../chain-session.js";
-import { type HeldNote, withName } from "../storage/chain-file.js";
-import { labelOf } from "../keys/keyring.js";
 import { notOurs, type Party } from "../input/party.js";
+import { labelOf } from "../keys/keyring.js";
+import { type HeldNote, withName } from "../storage/chain-file.js";
 
 export interface DescribedAccount {
   readonly id: AccountId;

@@ -4,12 +4,12 @@ import { equalBytes } from "../../protocol/bytes.js";
 import { type AccountId, formatAccountId, formatId } from "../../protocol/ids.js";
 import { quote } from "../../protocol/text.js";
 import { valuesToJson } from "../../vm/values.js";
-import { tokenName } from "./account-view.js";
 import type { Chain } from "../chain-session.js";
-import type { BalanceChange, SentTransaction } from "../storage/chain-file.js";
+import { notOurs, type Party } from "../input/party.js";
 import { labelOf, privateKeysOf, publicKeysOf } from "../keys/keyring.js";
 import { Outbox } from "../spending/outbox.js";
-import { notOurs, type Party } from "../input/party.js";
+import type { BalanceChange, SentTransaction } from "../storage/chain-file.js";
+import { tokenName } from "./account-view.js";
 
 export interface HistoryEntry {
   /** Absent for genesis. */

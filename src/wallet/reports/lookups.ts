@@ -5,12 +5,12 @@ import { NssaError } from "../../protocol/errors.js";
 import type { AccountId } from "../../protocol/ids.js";
 import type { StakeJson } from "../../protocol/staking-queries.js";
 import type { Program } from "../../vm/program.js";
-import { rememberToken, tokenName } from "./account-view.js";
+import { lastingId, resolveParty } from "../input/party.js";
 import { findProgram } from "../operations/program-lookup.js";
 import { allStakes } from "../operations/staking.js";
 import { tokenId } from "../operations/token-lookup.js";
-import { lastingId, resolveParty } from "../input/party.js";
 import type { Planner } from "../spending/draft-planner.js";
+import { rememberToken, tokenName } from "./account-view.js";
 
 export type Lookup<T> = (planner: Planner) => Promise<T>;
 

@@ -3,14 +3,14 @@ import type { Draft } from "../../client/index.js";
 import { isBlank } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { invariant, NssaError } from "../../protocol/errors.js";
-import { randomWord } from "../../secrets/random.js";
 import type { AccountId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { plural } from "../../protocol/text.js";
+import { randomWord } from "../../secrets/random.js";
 import { type Asset, totalOf } from "../assets.js";
-import type { PrivateKeys } from "../keys/types.js";
-import type { Amount } from "./operation.js";
 import { notOurs, type Party } from "../input/party.js";
+import type { PrivateKeys } from "../keys/types.js";
+import { mainAccountOf } from "../keys/viewing.js";
 import {
   type Call,
   type Chosen,
@@ -19,7 +19,7 @@ import {
   privateAccount,
   publicAccount,
 } from "./draft-planner.js";
-import { mainAccountOf } from "../keys/viewing.js";
+import type { Amount } from "./operation.js";
 
 export function transferCall(asset: Asset, amount: bigint, accounts: readonly [Chosen, Chosen]): Call {
   return asset.kind === "native"

@@ -15,11 +15,11 @@ import type { Program } from "../../vm/program.js";
 import type { InputValues } from "../../vm/values.js";
 import { type Asset, type Holding, isSameAsset, NATIVE } from "../assets.js";
 import type { Chain } from "../chain-session.js";
+import { notOurs, resolveParty } from "../input/party.js";
+import { privateKeysOf, publicKeysOf } from "../keys/keyring.js";
+import type { PrivateKeys, PublicKeys } from "../keys/types.js";
 import type { HeldNote } from "../storage/chain-file.js";
 import { CommitmentTree } from "../sync/commitment-tree.js";
-import { privateKeysOf, publicKeysOf } from "../keys/keyring.js";
-import { type PrivateKeys, type PublicKeys } from "../keys/types.js";
-import { notOurs, resolveParty } from "../input/party.js";
 
 export interface FeeOptions {
   /** By default the least that the chain takes. */

@@ -11,12 +11,12 @@ import {
 } from "../../client/index.js";
 import { NO_BYTES, sha256, utf8 } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
-import { rememberToken } from "../reports/account-view.js";
 import type { Chain } from "../chain-session.js";
+import { type Party, resolveParty } from "../input/party.js";
+import { rememberToken } from "../reports/account-view.js";
+import { type FeeOptions, Planner, type Preliminary } from "./draft-planner.js";
 import type { Operation, Parties } from "./operation.js";
 import { type NewRecord, Outbox } from "./outbox.js";
-import { type Party, resolveParty } from "../input/party.js";
-import { type FeeOptions, Planner, type Preliminary } from "./draft-planner.js";
 
 /** A proof goes stale when a public account in it changes, which a busy one may do during every attempt. */
 export const PROOF_ATTEMPTS_MAX = 3;

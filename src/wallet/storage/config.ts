@@ -1,8 +1,8 @@
 // config.json: a wallet's settings. They hold no secret, so they can be read without the password.
 import { join } from "node:path";
 import { z } from "zod";
-import { readWalletFile, withFileLock, writeWalletFile } from "./files.js";
 import { WAIT_SECONDS_MAX } from "../limits.js";
+import { readWalletFile, withFileLock, writeWalletFile } from "./files.js";
 
 const configSchema = z.strictObject({
   url: z.string().optional(),

@@ -6,8 +6,8 @@ import { z } from "zod";
 import { fromLittleEndian, toHex, utf8 } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { fieldToBytes } from "../../protocol/field.js";
-import { parseContents, readWalletFile, seal, unseal, withFileLock, writeWalletFile } from "./files.js";
 import { emptyKeyring, type Keyring } from "../keys/keyring.js";
+import { parseContents, readWalletFile, seal, unseal, withFileLock, writeWalletFile } from "./files.js";
 
 /** A password, or a way to ask for one that is used only when the wallet is encrypted. */
 export type PasswordSource = string | (() => Promise<string | undefined>) | undefined;

@@ -3,12 +3,12 @@ import { vaultAddress } from "../../programs/index.js";
 import { isBlank } from "../../protocol/account.js";
 import { NssaError } from "../../protocol/errors.js";
 import { Chain, type WalletContext } from "../chain-session.js";
-import { emptyScan } from "../storage/chain-file.js";
-import { putKeys } from "../keys/keyring.js";
-import { type Keys, type PrivateKeys, type PublicKeys } from "../keys/types.js";
 import { KeyTree, parseMnemonic } from "../keys/derivation.js";
-import { Scanner } from "./scanner.js";
+import { putKeys } from "../keys/keyring.js";
+import type { Keys, PrivateKeys, PublicKeys } from "../keys/types.js";
+import { emptyScan } from "../storage/chain-file.js";
 import { rootMismatch, syncTo } from "./fetch-outputs.js";
+import { Scanner } from "./scanner.js";
 
 const range = (from: number, to: number): number[] =>
   Array.from({ length: to - from }, (_, index) => from + index);

@@ -3,12 +3,17 @@ import { equalBytes, fromHex, toHex } from "../../protocol/bytes.js";
 import { type AccountId, formatAccountId } from "../../protocol/ids.js";
 import { openOutput, viewTag } from "../../protocol/output.js";
 import { dummyCommitment, initNullifier, updateNullifier } from "../../protocol/private-account.js";
-import { encryptedOutputFromJson, fieldFromJson, fieldToJson, type OutputJson } from "../../protocol/queries.js";
+import {
+  encryptedOutputFromJson,
+  fieldFromJson,
+  fieldToJson,
+  type OutputJson,
+} from "../../protocol/queries.js";
 import type { Assets } from "../assets.js";
+import { type Keyring, labelOf, privateKeysOf } from "../keys/keyring.js";
+import type { PrivateKeys } from "../keys/types.js";
 import { type BalanceChange, type HeldNote, RECORDS_MAX, type Scan } from "../storage/chain-file.js";
 import { CommitmentTree } from "./commitment-tree.js";
-import { type Keyring, labelOf, privateKeysOf } from "../keys/keyring.js";
-import { type PrivateKeys } from "../keys/types.js";
 
 /** Each payment received is a new account. Once emptied they are forgotten, but for this many of the latest. */
 export const EMPTIED_NOTES_KEPT = 100;

@@ -5,11 +5,11 @@ import type { ProofBundle, SizeClass } from "../../protocol/transaction.js";
 import { sizeClassOf } from "../../vm/bytecode/capacity.js";
 import type { CircuitInput } from "../groth16/witness.js";
 import type { CircuitName } from "../keys/names.js";
+import { CALL_CIRCUITS, inputsOf, statementsOf } from "../verify/statements.js";
 import { accountInput } from "../witness/account-input.js";
 import { callInput } from "../witness/call-input.js";
 import { handoversOf } from "../witness/working-state.js";
 import type { PrivatePlan } from "./plan.js";
-import { CALL_CIRCUITS, inputsOf, statementsOf } from "../verify/statements.js";
 
 export interface ProofJob {
   readonly circuit: CircuitName;

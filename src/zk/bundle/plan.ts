@@ -3,10 +3,8 @@ import { type Account, type AccountState, BLANK_ACCOUNT, isOwned } from "../../p
 import { equalBytes } from "../../protocol/bytes.js";
 import { accountDigest, type LinkOpening } from "../../protocol/digests.js";
 import { at, NssaError } from "../../protocol/errors.js";
-import { randomField, randomWord } from "../../secrets/random.js";
 import { type AccountId, formatAccountId, type ProgramId } from "../../protocol/ids.js";
 import { rootOfPath } from "../../protocol/merkle.js";
-import { encryptOutput } from "../../secrets/encrypt-output.js";
 import {
   commitmentOf,
   initNullifier,
@@ -19,10 +17,12 @@ import {
 import { Refusal } from "../../protocol/refusal.js";
 import type { PrivateAccountChange, PrivateMessage } from "../../protocol/transaction.js";
 import { toMessageWindow } from "../../protocol/window.js";
+import { encryptOutput } from "../../secrets/encrypt-output.js";
+import { randomField, randomWord } from "../../secrets/random.js";
 import { execute, raise } from "../../vm/execute.js";
 import type { Execution, Slot } from "../../vm/execution.js";
-import type { Participant, PrivateParticipant, PrivateRequest } from "./request.js";
 import { publicLink } from "../verify/statements.js";
+import type { Participant, PrivateParticipant, PrivateRequest } from "./request.js";
 
 export interface PlannedAccount {
   readonly participant: PrivateParticipant;

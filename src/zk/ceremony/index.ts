@@ -1,17 +1,17 @@
 import { createHash, randomBytes } from "node:crypto";
 import { copyFileSync } from "node:fs";
+import { G1_GENERATOR } from "../../curve/bn254.js";
+import { packPoint } from "../../curve/group.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { at, NssaError } from "../../protocol/errors.js";
 import { printable } from "../../protocol/text.js";
 import { noProgress, type Progress } from "../../system/progress.js";
-import { G1_GENERATOR } from "../../curve/bn254.js";
-import { packPoint } from "../../curve/group.js";
 import { buildDirectory } from "../groth16/cache.js";
-import { loadVerifier } from "../verify/verifier.js";
 import { ProvingKey } from "../groth16/zkey.js";
 import { assertUnused, type KeySet, readKeySet, writeManifest } from "../keys/files.js";
 import { compileCircuits, describeKeys } from "../keys/make.js";
 import { CIRCUIT_NAMES, type CircuitName, forEachCircuit, keyFilePath } from "../keys/names.js";
+import { loadVerifier } from "../verify/verifier.js";
 import { assertSameStart, type CeremonyRecord, readRecord, recordFor, writeRecord } from "./record.js";
 import { type Contribution, type Step, withSnarkjs } from "./snarkjs.js";
 

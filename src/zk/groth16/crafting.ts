@@ -1,6 +1,6 @@
-import { invariant } from "../../protocol/errors.js";
-import { Reader } from "../../curve/codegen/binary.js";
 import { inverse, modulo, readElement, SCALAR_MODULUS, writeElement } from "../../curve/bn254.js";
+import { Reader } from "../../curve/codegen/binary.js";
+import { invariant } from "../../protocol/errors.js";
 import { GeneratorCode } from "./generator-code.js";
 import { type CircuitInput, type Witness, WitnessGenerator } from "./witness.js";
 

@@ -1,4 +1,3 @@
-import { at, invariant } from "../../protocol/errors.js";
 import {
   decodeModule,
   encodeModule,
@@ -8,6 +7,7 @@ import {
   sized,
   vector,
 } from "../../curve/codegen/binary.js";
+import { at, invariant } from "../../protocol/errors.js";
 
 const IMPORTED_FUNCTIONS = 4;
 const FUNCTION_NAMES = 1;

@@ -1,10 +1,10 @@
-import { NssaError } from "../../protocol/errors.js";
 import { ELEMENT_BYTES, inverse, packElements, SCALAR_MODULUS, unpackElements } from "../../curve/bn254.js";
 import { Group, unpackPoint } from "../../curve/group.js";
 import { linearCombination, multiScalarMultiply } from "../../curve/multiply.js";
 import { createQuotient } from "../../curve/quotient.js";
-import { encodeProof } from "../verify/proof.js";
+import { NssaError } from "../../protocol/errors.js";
 import { randomScalar } from "../../secrets/random.js";
+import { encodeProof } from "../verify/proof.js";
 import { type CircuitInput, loadWitnessGenerator, type WitnessGenerator } from "./witness.js";
 import { ProvingKey } from "./zkey.js";
 

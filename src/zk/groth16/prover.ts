@@ -4,8 +4,8 @@ import { at, NssaError } from "../../protocol/errors.js";
 import { plural } from "../../protocol/text.js";
 import { noProgress } from "../../system/progress.js";
 import type { KeySource, ProvingFiles } from "../keys/source.js";
-import { runTask, warmUp } from "./prover-pool.js";
 import { loadVerifier, type Verifier } from "../verify/verifier.js";
+import { runTask, warmUp } from "./prover-pool.js";
 import type { CircuitInput } from "./witness.js";
 import { ProvingKey } from "./zkey.js";
 

@@ -1,4 +1,3 @@
-import { at } from "../../protocol/errors.js";
 import {
   inverse,
   modulo,
@@ -9,6 +8,7 @@ import {
   writeElement,
 } from "../../curve/bn254.js";
 import { ENTRY_BYTES } from "../../curve/quotient.js";
+import { at } from "../../protocol/errors.js";
 import { MATRICES, type Matrix, type R1cs } from "./r1cs.js";
 
 const R = SCALAR_MODULUS;

@@ -1,5 +1,5 @@
-import { at, invariant } from "../../protocol/errors.js";
 import { ELEMENT_BYTES, readElement, SCALAR_MODULUS, viewOf } from "../../curve/bn254.js";
+import { at, invariant } from "../../protocol/errors.js";
 import { SectionFile } from "./sections.js";
 import type { Witness } from "./witness.js";
 

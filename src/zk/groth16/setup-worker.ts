@@ -1,12 +1,12 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { at } from "../../protocol/errors.js";
-import { writeFileAtomic } from "../../system/files.js";
 import { G1_GENERATOR, G2_GENERATOR, inverse, type Point, SCALAR_MODULUS } from "../../curve/bn254.js";
 import { FixedBase } from "../../curve/fixed-base.js";
 import { Group, packPoint } from "../../curve/group.js";
+import { at } from "../../protocol/errors.js";
+import { randomScalar } from "../../secrets/random.js";
+import { writeFileAtomic } from "../../system/files.js";
 import { domainSizeOf, encodeEntries, evaluateWires, lagrangeBasis } from "./qap.js";
 import { R1cs } from "./r1cs.js";
-import { randomScalar } from "../../secrets/random.js";
 import type { SetupJob } from "./setup.js";
 import { encodeProvingKey } from "./zkey.js";
 

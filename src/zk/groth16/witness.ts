@@ -1,5 +1,4 @@
 import { readFile } from "node:fs/promises";
-import { invariant, NssaError } from "../../protocol/errors.js";
 import {
   ELEMENT_BYTES,
   modulo,
@@ -9,6 +8,7 @@ import {
   viewOf,
   writeElement,
 } from "../../curve/bn254.js";
+import { invariant, NssaError } from "../../protocol/errors.js";
 
 export type SignalValue = bigint | number | boolean | readonly SignalValue[] | CircuitInput;
 

@@ -1,5 +1,5 @@
-import { at } from "../../protocol/errors.js";
 import { BASE_MODULUS, ELEMENT_BYTES, type Point, TWIST_B } from "../../curve/bn254.js";
+import { at } from "../../protocol/errors.js";
 
 export const PROOF_BYTES = 256;
 

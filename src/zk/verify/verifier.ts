@@ -1,11 +1,11 @@
-import { shake256 } from "../../platform/hashes.js";
-import { toHex, utf8 } from "../../protocol/bytes.js";
-import { at, invariant, NssaError } from "../../protocol/errors.js";
 import { BASE_MODULUS, type Point, packElements, SCALAR_MODULUS } from "../../curve/bn254.js";
 import { FixedBase } from "../../curve/fixed-base.js";
 import { Group, packPoint, unpackPoint } from "../../curve/group.js";
 import { linearCombination } from "../../curve/multiply.js";
 import { type Lines, Pairing } from "../../curve/pairing.js";
+import { shake256 } from "../../platform/hashes.js";
+import { toHex, utf8 } from "../../protocol/bytes.js";
+import { at, invariant, NssaError } from "../../protocol/errors.js";
 import type { VerifyingKey } from "../keys/manifest.js";
 import { checkPoint, decodeProof, type Proof, pointFromHex, type Refused, refused } from "./proof.js";
 
@@ -180,7 +180,11 @@ class BatchVerifier {
  * whole bundle, not from a random source, so that every node computes the same thing.
  */
 function weightsFor(claims: readonly Claim[]): bigint[] {
-  const parts = claims.flatMap(({ circuit, proof, inputs }) => [utf8(`/${circuit}/`), proof, packElements(inputs)]);
+  const parts = claims.flatMap(({ circuit, proof, inputs }) => [
+    utf8(`/${circuit}/`),
+    proof,
+    packElements(inputs),
+  ]);
   const bytes = shake256([utf8("nssa/groth16-batch/v1"), ...parts], WEIGHT_BYTES * claims.length);
   return claims.map((_, index) =>
     index === 0

@@ -4,8 +4,8 @@ import { wordPair } from "../../protocol/bytes.js";
 import { stateFields } from "../../protocol/digests.js";
 import { COMMITMENT_TREE_DEPTH } from "../../protocol/limits.js";
 import type { PlannedAccount } from "../bundle/plan.js";
-import type { AccountStatement } from "../verify/statements.js";
 import type { CircuitInput } from "../groth16/witness.js";
+import type { AccountStatement } from "../verify/statements.js";
 
 const LEVELS = Array.from({ length: COMMITMENT_TREE_DEPTH }, (_, level) => level);
 

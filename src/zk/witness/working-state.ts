@@ -10,10 +10,10 @@ import {
   wordsDigest,
 } from "../../protocol/digests.js";
 import { at } from "../../protocol/errors.js";
-import { type Field } from "../../protocol/field.js";
-import { randomField } from "../../secrets/random.js";
+import type { Field } from "../../protocol/field.js";
 import { ACCOUNTS_MAX, ARGUMENT_BLOBS_MAX } from "../../protocol/limits.js";
 import { poseidon } from "../../protocol/poseidon.js";
+import { randomField } from "../../secrets/random.js";
 import type { CallRecord, Frame, Slot } from "../../vm/execution.js";
 
 /** The working state between two calls. */

@@ -2,9 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { spawnTied } from "../../../src/system/child.js";
 import { dataFolder, logFile } from "../../../src/node/home/home.js";
 import { runningAs } from "../../../src/node/running.js";
+import { spawnTied } from "../../../src/system/child.js";
 import { packagePath } from "../../../src/system/paths.js";
 import type { TestLocalnet } from "../../support/localnet.js";
 import { waitFor } from "../../support/wait.js";

@@ -10,8 +10,8 @@ import {
   type QueryName,
   type QueryRequestOf,
 } from "../../../src/protocol/queries.js";
-import { type KeyPair, signTransaction } from "../../../src/secrets/signing.js";
 import { encodeTransaction } from "../../../src/protocol/transaction-codec.js";
+import { type KeyPair, signTransaction } from "../../../src/secrets/signing.js";
 import { testKey, transferMessage } from "../../support/chain.js";
 import { base64, rpc } from "../../support/cometbft.js";
 import type { Seeded } from "../../support/seeded.js";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Refusal } from "../../../src/protocol/refusal.js";
-import { encodeBytecode } from "../../../src/vm/bytecode/codec.js";
 import { shortfall, sizeOf } from "../../../src/vm/bytecode/capacity.js";
+import { encodeBytecode } from "../../../src/vm/bytecode/codec.js";
 import { loadProgram, type Program } from "../../../src/vm/program.js";
 import { randomExecution } from "../../support/random-execution.js";
 import { runLawfully } from "../../vm/lawful.js";

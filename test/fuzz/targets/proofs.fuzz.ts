@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
+import type { KeyManifest } from "../../../src/zk/keys/manifest.js";
 import { decodeProof, encodeProof } from "../../../src/zk/verify/proof.js";
 import { type Claim, loadVerifier } from "../../../src/zk/verify/verifier.js";
-import type { KeyManifest } from "../../../src/zk/keys/manifest.js";
 import { damageBytes } from "../damage.js";
 import { isSame, runCases, samples } from "../target.js";
 

@@ -3,8 +3,8 @@ import { scryptSync } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { toHex, utf8 } from "../../../src/protocol/bytes.js";
-import { seal } from "../../../src/wallet/storage/files.js";
 import { createWalletHome, Wallet } from "../../../src/wallet/index.js";
+import { seal } from "../../../src/wallet/storage/files.js";
 import { damageText } from "../damage.js";
 import { directory, readOrRefuse, runCases } from "../target.js";
 

@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { inverse, BASE_MODULUS as Q, SCALAR_MODULUS as R } from "../../../src/curve/bn254.js";
+import { prove } from "../../../src/zk/groth16/prover.js";
+import { type KeyManifest, keysIn, localKeySet } from "../../../src/zk/keys/index.js";
 import {
   decodeProof,
   encodeProof,
@@ -7,13 +9,11 @@ import {
   pointFromHex,
   pointToHex,
 } from "../../../src/zk/verify/proof.js";
-import { prove } from "../../../src/zk/groth16/prover.js";
 import { type Claim, loadVerifier, type Verifier } from "../../../src/zk/verify/verifier.js";
-import { type KeyManifest, keysIn, localKeySet } from "../../../src/zk/keys/index.js";
-import { TINY_JOBS, tinyCircuits } from "../../support/circuits.js";
-import { seeded } from "../../support/seeded.js";
 import { mclProduct } from "../../curve/mcl.js";
 import { coordinatesOf, G1, G2, twistPoint } from "../../curve/points.js";
+import { TINY_JOBS, tinyCircuits } from "../../support/circuits.js";
+import { seeded } from "../../support/seeded.js";
 
 let manifest: KeyManifest;
 let verifier: Verifier;

@@ -8,9 +8,9 @@ import {
   verifyCeremony,
 } from "../../../src/zk/ceremony/index.js";
 import { prove } from "../../../src/zk/groth16/prover.js";
-import { loadVerifier } from "../../../src/zk/verify/verifier.js";
 import { checkKeyFiles, keysIn, readKeySet } from "../../../src/zk/keys/index.js";
 import { describeKeys } from "../../../src/zk/keys/make.js";
+import { loadVerifier } from "../../../src/zk/verify/verifier.js";
 import { circuitFile, TINY_JOBS, tinyCircuits } from "../../support/circuits.js";
 import { nssa, nssaJson } from "../../support/cli.js";
 import { tempDir } from "../../support/temp.js";

@@ -11,7 +11,6 @@ import {
 import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { prove } from "../../../src/zk/groth16/prover.js";
-import { loadVerifier } from "../../../src/zk/verify/verifier.js";
 import {
   assertCircuitsMatch,
   checkKeyFiles,
@@ -29,6 +28,7 @@ import {
   readKeySet,
   remoteKeys,
 } from "../../../src/zk/keys/index.js";
+import { loadVerifier } from "../../../src/zk/verify/verifier.js";
 import { TINY_JOBS, tinyCircuits } from "../../support/circuits.js";
 import { nssa, nssaJson } from "../../support/cli.js";
 import { tempDir } from "../../support/temp.js";
