@@ -1,6 +1,6 @@
 # Four validators and the explorer, with nothing on the host but Docker: `docker compose up --detach`.
 # The chain and its funded wallet live in a volume. `make localnet RUNTIME=docker` runs any number of
-# validators from ./localnet instead. See docs/docker.md.
+# validators from ./localnet instead. See docs/users/docker.md.
 
 x-nssa: &nssa
   image: ${NSSA_DOCKER_IMAGE:-nssa-chain:latest}

@@ -40,7 +40,7 @@ export class Scope {
     return this.spawn(process.execPath, [packagePath("bin", "nssa"), ...args], options);
   }
 
-  /** Runs bench/jobs/NAME.ts in a new process. */
+  /** Runs a file of bench/jobs in a new process. */
   startJob(name: string, input: object, env: NodeJS.ProcessEnv = {}): Child {
     const args = ["scripts/run-typescript.js", `bench/jobs/${name}.ts`, JSON.stringify(input)];
     return this.spawn(process.execPath, args, { env: { ...process.env, ...env } });

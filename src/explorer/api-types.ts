@@ -1,4 +1,4 @@
-// The replies of the REST API, which the page reads too. docs/explorer.md lists the paths.
+// The replies of the REST API, which the page reads too. docs/users/explorer.md lists the paths.
 import type { BlockJson, DescribedAccountJson, HeaderJson, TransactionJson } from "../client/json/types.js";
 import type { QueryResponseOf, SupplyJson } from "../protocol/queries.js";
 import type { ValidatorJson } from "../protocol/staking-queries.js";

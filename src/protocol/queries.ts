@@ -1,4 +1,4 @@
-// Every read that a node answers through `abci_query`. docs/queries.md is the reference.
+// Every read that a node answers through `abci_query`. docs/users/queries.md is the reference.
 //
 // The path is `/<name>`, the data is the request as JSON, and the value is the response as JSON. Amounts and
 // heights are decimal strings, ids are base58, and field elements are the hex of their little-endian bytes.

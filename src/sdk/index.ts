@@ -1,4 +1,4 @@
-// `nssa-chain/sdk`: write programs in TypeScript. docs/sdk.md is the reference.
+// `nssa-chain/sdk`: write programs in TypeScript. docs/authors/sdk.md is the reference.
 
 export { CompileError, type SourceLocation } from "../compiler/errors.js";
 export type { Account, Owner, SeededAccount } from "./account.js";

@@ -1,4 +1,4 @@
-// `nssa-chain/testing`: a chain inside the test's own process. docs/testing.md is the reference.
+// `nssa-chain/testing`: a chain inside the test's own process. docs/authors/testing.md is the reference.
 export type { Account } from "../protocol/account.js";
 export { Refusal, type RefusalCode } from "../protocol/refusal.js";
 export {

@@ -11,28 +11,28 @@ const rows = (page: string, row: RegExp) =>
   [...readFileSync(packagePath("docs", page), "utf8").matchAll(row)].map((match) => match.slice(1));
 
 test("the page of errors has every code, with its number, and no other", () => {
-  const listed = rows("errors.md", /^\| (\d+) +\| `([a-z-]+)` +\| \S.*\| \S.*\|$/gm);
+  const listed = rows("users/errors.md", /^\| (\d+) +\| `([a-z-]+)` +\| \S.*\| \S.*\|$/gm);
   expect(listed).toEqual(Object.entries(REFUSAL_CODES).map(([name, number]) => [String(number), name]));
   expect(new Set(Object.values(REFUSAL_CODES)).size).toBe(listed.length);
 });
 
 test("the page of queries has every query", () => {
   expect(
-    rows("queries.md", /^\| `\/([a-z-]+)` +\|/gm)
+    rows("users/queries.md", /^\| `\/([a-z-]+)` +\|/gm)
       .flat()
       .sort(),
   ).toEqual(Object.keys(QUERY_HANDLERS).sort());
 });
 
 test("the protocol's page has every gas weight, at its default", () => {
-  const listed = rows("protocol.md", /^\| `gas\.(\w+)` +\| ([\d,]+) +\|/gm);
+  const listed = rows("internals/protocol.md", /^\| `gas\.(\w+)` +\| ([\d,]+) +\|/gm);
   expect(Object.fromEntries(listed.map(([name, weight]) => [name, weight!.replaceAll(",", "")]))).toEqual(
     parametersToJson(DEFAULT_PARAMETERS).gas,
   );
 });
 
 test("with curl alone, a transaction is simulated, sent, read back and found by its account", async () => {
-  const { stdout } = await runDocsPage("docs/queries.md", { localnet: await startLocalnet() });
+  const { stdout } = await runDocsPage("docs/users/queries.md", { localnet: await startLocalnet() });
   expect(stdout).toContain('"instruction": "Transfer"');
   const [, hash] = /"hash": "(\w{64})",\s+"height": "\d+",\s+"admitted": true,\s+"code": 0/.exec(stdout)!;
   expect(stdout).toMatch(/"nonces": \[\s+"1"/);

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { BLOCK_LOG_BYTES_MAX } from "../../src/app/blocks/results.js";
@@ -19,7 +19,6 @@ import { equalBytes, utf8 } from "../../src/protocol/bytes.js";
 import { APP_VERSION } from "../../src/protocol/parameters.js";
 import { accountFromStore, programKey, TABLE } from "../../src/protocol/state-keys.js";
 import { prefixRange } from "../../src/store/index.js";
-import { packagePath } from "../../src/system/paths.js";
 import {
   alice,
   bob,
@@ -32,6 +31,7 @@ import {
   testKey,
   validatorKey,
 } from "../support/chain.js";
+import { MANUAL, textOf } from "../support/manual.js";
 import { seeded } from "../support/seeded.js";
 import { tempDir } from "../support/temp.js";
 import { toolbox } from "./programs.js";
@@ -176,9 +176,8 @@ describe("determinism", () => {
   test("an empty block changes the app hash, so no page offers to skip empty blocks", async () => {
     const chain = await startChain();
     expect((await chain.block()).appHash).not.toEqual((await chain.block()).appHash);
-    const pages = readdirSync(packagePath("docs")).filter((name) => name.endsWith(".md"));
-    for (const page of [packagePath("README.md"), ...pages.map((name) => packagePath("docs", name))])
-      expect(readFileSync(page, "utf8"), page).not.toContain("create_empty_blocks");
+    for (const page of ["README.md", ...MANUAL])
+      expect(textOf(page), page).not.toContain("create_empty_blocks");
   });
 
   test("an execution from CheckTx is not reused once its accounts have changed or its window has closed", async () => {

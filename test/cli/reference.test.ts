@@ -1,11 +1,11 @@
-// docs/cli.md ends with a reference written from the commands themselves. After changing one, run
+// docs/users/cli.md ends with a reference written from the commands themselves. After changing one, run
 // `make cli && npx vitest run test/cli/reference --update`.
 import { readFileSync } from "node:fs";
 import type { Command, Option } from "commander";
 import { expect, test } from "vitest";
 import { compiledPath, packagePath } from "../../src/system/paths.js";
 
-const PAGE = packagePath("docs", "cli.md");
+const PAGE = packagePath("docs/users/cli.md");
 const MARKER = "<!-- test/cli/reference.test.ts writes the rest of this page. -->\n";
 
 const { buildProgram } = await import(compiledPath("cli/main.js"));
@@ -50,7 +50,7 @@ function section(command: Command) {
   return parts.filter(Boolean).join("\n\n");
 }
 
-test("docs/cli.md has every command and flag", async () => {
+test("docs/users/cli.md has every command and flag", async () => {
   const commands = allUnder(program);
   const sender = commands.find(({ options }) => options.some(isSending))!;
   const sections = [

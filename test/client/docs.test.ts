@@ -7,8 +7,8 @@ import { run } from "../support/cli.js";
 import { startTestDevnode } from "../support/devnode.js";
 import { tempDir } from "../support/temp.js";
 
-test("the examples of docs/client.md compile against the package, and print what their comments say", async () => {
-  const page = readFileSync(packagePath("docs", "client.md"), "utf8");
+test("the examples of docs/users/client.md compile against the package, and print what their comments say", async () => {
+  const page = readFileSync(packagePath("docs/users/client.md"), "utf8");
   const source = [...page.matchAll(/^```ts\n([\s\S]*?)^```$/gm)].map((match) => match[1]).join("\n");
   const cwd = tempDir();
   mkdirSync(join(cwd, "node_modules"));

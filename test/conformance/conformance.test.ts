@@ -14,7 +14,7 @@ function fileWith(contents: object) {
 
 test("the built-ins give the original programs' results on every scenario", async () => {
   const { scenarios } = JSON.parse(readFileSync(packagePath("test/fixtures/programs.json"), "utf8"));
-  const { stdout } = await runDocsPage("docs/conformance.md");
+  const { stdout } = await runDocsPage("docs/internals/conformance.md");
   expect(stdout.trimEnd().split("\n").at(-1)).toBe(`${scenarios.length} passed, 0 failed`);
 });
 

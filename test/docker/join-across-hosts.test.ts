@@ -13,7 +13,7 @@ test("a node on another host, with nothing cached, joins by following the operat
   const node = nssaInForeground(["start", "--home", nodes[0].home], { ...place, under: founder.enter });
   await node.says("committed a block", 3);
 
-  const { stdout, stderr } = await runDocsPage("docs/operators.md", {
+  const { stdout, stderr } = await runDocsPage("docs/operators/guide.md", {
     under: newcomer.enter,
     basePort: 26000,
     only: (_, section) => section === "Join a running network",

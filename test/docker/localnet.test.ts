@@ -123,9 +123,9 @@ test("the installed package runs a localnet in containers", async () => {
   expect(await engine.docker("ps", "-aq")).toBe("");
 });
 
-describe("docs/docker.md, under the compose plugin", () => {
+describe("docs/users/docker.md, under the compose plugin", () => {
   const runSection = async (name: string, cwd: string, extra: Record<string, string> = {}) =>
-    runDocsPage("docs/docker.md", {
+    runDocsPage("docs/users/docker.md", {
       cwd,
       basePort: BASE_PORT,
       under: engine.enter,

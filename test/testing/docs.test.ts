@@ -3,7 +3,7 @@ import { runDocsPage } from "../support/docs.js";
 import { startLocalnet } from "../support/localnet.js";
 
 test("the tutorial goes from nothing to a deployed program, and through every example", async () => {
-  const { stdout } = await runDocsPage("docs/programs.md", { localnet: await startLocalnet() });
+  const { stdout } = await runDocsPage("docs/authors/programs.md", { localnet: await startLocalnet() });
   expect(stdout).toMatch(/data.total +5 → 7/);
   expect(stdout).toContain("It meets the circuits' constraints, as 1 call (small).");
   expect(stdout).toContain("└ authenticated_transfer.Transfer(amount: 60) [escrow*, bob*]");
@@ -12,5 +12,5 @@ test("the tutorial goes from nothing to a deployed program, and through every ex
 });
 
 test("the commands on the page of built-ins run", async () => {
-  expect((await runDocsPage("docs/built-ins.md")).stdout).toMatch(/data.name +Gold/);
+  expect((await runDocsPage("docs/users/built-ins.md")).stdout).toMatch(/data.name +Gold/);
 });

@@ -20,7 +20,7 @@ async function failure(line: string, ...more: string[]) {
 beforeAll(() => json("new counter"));
 
 test("a new project has the tutorial's source, passes the type checker, and is never overwritten", async () => {
-  expect(readFileSync(packagePath("docs/programs.md"), "utf8")).toContain(
+  expect(readFileSync(packagePath("docs/authors/programs.md"), "utf8")).toContain(
     readFileSync(join(cwd, "counter/program.ts"), "utf8"),
   );
   expect(await run(packagePath("node_modules/.bin/tsc"), ["-p", "counter"], { cwd })).toMatchObject({

@@ -5,7 +5,7 @@ import { printJson } from "../output.js";
 export function command(): Command {
   return new Command("conformance")
     .description("Replay a file of scenarios as signed transactions, and compare every result")
-    .argument("<file>", "scenarios in JSON, as docs/conformance.md describes")
+    .argument("<file>", "scenarios in JSON, as docs/internals/conformance.md describes")
     .option("--json", "print the results as JSON")
     .addHelpText("after", "\nExample:\n  nssa conformance test/fixtures/programs.json")
     .action(async (file: string, { json }: { json?: boolean }) => {

@@ -62,7 +62,7 @@ export class Reader {
   readonly url: string;
   /** CometBFT's own calls, with nothing decoded by a program's description. */
   readonly rpc: Rpc;
-  /** Any query of docs/queries.md, by name. A node's refusal is thrown as a `Refusal`. */
+  /** Any query of docs/users/queries.md, by name. A node's refusal is thrown as a `Refusal`. */
   readonly query: Query;
   protected readonly programs: Programs;
   #chain: Promise<ChainFacts> | undefined;

@@ -1,4 +1,4 @@
-// The shape of a program. docs/bytecode.md describes it in full.
+// The shape of a program. docs/authors/bytecode.md describes it in full.
 import type { FieldDescription, Layout } from "../description.js";
 
 export const BYTECODE_VERSION = 1;

@@ -1,4 +1,4 @@
-// The ways to name a call's accounts, PDAs among them. docs/wallet.md lists them.
+// The ways to name a call's accounts, PDAs among them. docs/users/wallet.md lists them.
 import { CLOCK_ACCOUNTS } from "../../programs/index.js";
 import { BLANK_ACCOUNT, NO_OWNER } from "../../protocol/account.js";
 import { equalBytes, pad, utf8 } from "../../protocol/bytes.js";
