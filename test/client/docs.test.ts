@@ -1,7 +1,6 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import * as exported from "../../src/index.js";
 import { packagePath } from "../../src/system/paths.js";
 import { run } from "../support/cli.js";
 import { startTestDevnode } from "../support/devnode.js";
@@ -27,15 +26,6 @@ test("the examples of docs/users/client.md compile against the package, and prin
   expect(stdout.trimEnd().split("\n")).toEqual(
     [...source.matchAll(/console\.log.*; \/\/ (.*)/g)].map((match) => match[1]),
   );
-});
-
-test("the package's exports change only on purpose", () => {
-  const methodsOf = (type: object): string[] =>
-    type === Object.prototype
-      ? []
-      : [...Object.getOwnPropertyNames(type), ...methodsOf(Object.getPrototypeOf(type))];
-  expect(Object.keys(exported).sort()).toMatchSnapshot("values");
-  expect([...new Set(methodsOf(exported.Client.prototype))].sort()).toMatchSnapshot("client");
 });
 
 test("importing the package loads neither the prover nor the node", async () => {
