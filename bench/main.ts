@@ -1,10 +1,12 @@
 import { constants, loadavg } from "node:os";
 import { resolve } from "node:path";
+import { format } from "node:util";
 import { Argument, Command } from "commander";
-import { terminalProgress } from "../src/cli/output.js";
+import { COMMANDER_OUTPUT, terminalProgress } from "../src/cli/output.js";
 import { findCometbft } from "../src/node/cometbft/binary.js";
 import { runTied } from "../src/system/child.js";
 import { packagePath } from "../src/system/paths.js";
+import { print, printNotice, printStack, printText } from "../src/system/terminal.js";
 import { localKeySet } from "../src/zk/keys/index.js";
 import { app } from "./measures/app.js";
 import { keys } from "./measures/keys.js";
@@ -44,26 +46,27 @@ async function bench(names: readonly string[], { quick: isQuick = false, out }: 
   const cometbft = (await runTied(binary, ["version"])).output;
   const results: Result[] = [];
   for (const { name, method, run } of chosen) {
-    console.error(`Measuring ${name}`);
+    printNotice(`Measuring ${name}`);
     const measuredAt = performance.now();
     try {
       const findings = await root.within((scope) => run(scope, sizes));
       results.push({ name, method, seconds: (performance.now() - measuredAt) / 1000, ...findings });
     } catch (error) {
       await stopping;
-      console.error(`${name} failed:`, error);
+      printStack(format("%s failed:", name, error));
       process.exitCode = 1;
     }
   }
 
-  console.log(formatTable(results.flatMap(({ figures }) => figures)));
-  if (isQuick) console.log("\nThese sizes are too small for the figures to mean anything.");
+  printText(formatTable(results.flatMap(({ figures }) => figures)));
+  if (isQuick) print("", "These sizes are too small for the figures to mean anything.");
   const path = writeReport(out, { startedAt, isQuick, sizes, cometbft, loadAverage }, results);
-  console.log(`\nThe method, the machine and the samples are in ${path}`);
+  print("", `The method, the machine and the samples are in ${path}`);
 }
 
 process.env.RUNTIME = "process";
 await new Command("make bench")
+  .configureOutput(COMMANDER_OUTPUT)
   .usage('ARGS="[options] [measures...]"')
   .addArgument(
     new Argument("[measures...]", "all but keys by default").choices(MEASURES.map(({ name }) => name)),

@@ -14,6 +14,7 @@ import {
 } from "../../src/protocol/private-account.js";
 import type { PrivateAccountChange } from "../../src/protocol/transaction.js";
 import { openStore } from "../../src/store/index.js";
+import { printStack } from "../../src/system/terminal.js";
 import { parseAddress } from "../../src/wallet/keys/viewing.js";
 import { curve } from "../load/curve.js";
 import { numbered, scattered } from "../load/transactions.js";
@@ -71,7 +72,7 @@ await serveAbci(app, {
   host: LOOPBACK,
   port,
   onFatal(error) {
-    console.error(error);
+    printStack(error);
     process.exit(1);
   },
 });

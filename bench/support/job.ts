@@ -1,7 +1,11 @@
+import { flushed, print } from "../../src/system/terminal.js";
+
 /** The body of a file in bench/jobs/, which `Scope.job` runs. It exits, since some libraries leave threads. */
 export async function answer<Input, Result extends object>(
   job: (input: Input) => Promise<Result>,
 ): Promise<void> {
   const result = await job(JSON.parse(process.argv[2] ?? "") as Input);
-  process.stdout.write(`${JSON.stringify(result)}\n`, () => process.exit(0));
+  print(JSON.stringify(result));
+  await flushed();
+  process.exit(0);
 }

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { type Child, type ChildOptions, describeExit, spawnTied } from "../../src/system/child.js";
 import { packagePath } from "../../src/system/paths.js";
+import { printStack } from "../../src/system/terminal.js";
 
 /** No program that a measure runs takes near this long. */
 const PROGRAM_MS_MAX = 15 * 60_000;
@@ -79,7 +80,7 @@ export class Scope {
       try {
         await undo();
       } catch (error) {
-        console.error(error);
+        printStack(error);
       }
     }
   }

@@ -31,9 +31,6 @@ export async function buildProgram(only?: string): Promise<Command> {
 }
 
 export async function main(args: readonly string[]): Promise<void> {
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
   try {
     await (await buildProgram(args[0])).parseAsync(args, { from: "user" });
   } catch (error) {

@@ -1,9 +1,10 @@
 // A misused command fails like any other: with a code, a hint and, if asked, JSON.
 import type { Command, CommanderError } from "commander";
 import { NssaError } from "../protocol/errors.js";
+import { COMMANDER_OUTPUT } from "./output.js";
 
 export function raiseMisuse(command: Command): void {
-  command.configureOutput({ outputError: () => {} }).exitOverride((error) => {
+  command.configureOutput({ ...COMMANDER_OUTPUT, outputError: () => {} }).exitOverride((error) => {
     if (error.code.startsWith("commander.help") || error.code === "commander.version") return;
     const hint = error.code === "commander.unknownCommand" ? commandsHint(command) : flagsHint(command);
     throw new NssaError("usage", causeOf(command, error), { hint });

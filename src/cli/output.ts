@@ -1,10 +1,21 @@
+import type { OutputConfiguration } from "commander";
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { printable } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
+import {
+  isTerminal,
+  print,
+  printNotice,
+  printPassing,
+  printStack,
+  printStep,
+  printText,
+} from "../system/terminal.js";
 
 /** One JSON value on stdout, with bigints as decimal strings and bytes as hex. */
 export function printJson(value: unknown): void {
-  console.log(JSON.stringify(value, plainJson, 2));
+  // Only a string can hold what gets escaped, and there \uXXXX means the same character.
+  printText(String(JSON.stringify(value, plainJson, 2)));
 }
 
 function plainJson(this: Record<string, unknown>, key: string, value: unknown): unknown {
@@ -15,11 +26,12 @@ function plainJson(this: Record<string, unknown>, key: string, value: unknown): 
 }
 
 export function printTable(rows: readonly (readonly string[])[]): void {
+  // Escaped early, since that widens a cell.
   const cells = rows.map((row) => row.map(printable));
   const width = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
   const widths = Array.from({ length: Math.max(0, ...cells.map((row) => row.length)) }, (_, i) => width(i));
   for (const row of cells) {
-    console.log(
+    print(
       row
         .map((cell, column) => cell.padEnd(widths[column] ?? 0))
         .join("  ")
@@ -28,16 +40,22 @@ export function printTable(rows: readonly (readonly string[])[]): void {
   }
 }
 
-const printableLines = (text: string): string => text.split("\n").map(printable).join("\n");
-
 export function printError(error: unknown, options: { json: boolean; verbose: boolean }): void {
   const code = error instanceof NssaError ? error.code : "unexpected";
   const hint =
     error instanceof NssaError ? error.hint : "Run the command again with NSSA_DEBUG=1 to see where.";
   if (options.json) printJson({ error: { code, message: messageOf(error), hint } });
-  console.error(printableLines(`error[${code}]: ${messageOf(error)}${hint ? `\n${hint}` : ""}`));
-  if (options.verbose) console.error(error);
+  const cause = `error[${code}]: ${messageOf(error)}`;
+  // Messages and hints may run over lines. A misuse's message is one, and repeats arguments as they were typed.
+  printNotice(...(code === "usage" ? [cause] : cause.split("\n")), ...(hint ? hint.split("\n") : []));
+  if (options.verbose) printStack(error);
 }
+
+/** Commander would write help, usage and the version itself. */
+export const COMMANDER_OUTPUT: OutputConfiguration = {
+  writeOut: (text) => printText(text),
+  writeErr: (text) => printText(text, "stderr"),
+};
 
 /** Progress on stderr: a line for each step, with a percentage in place on a terminal and by quarters in a log. */
 export function terminalProgress(): Progress {
@@ -46,14 +64,13 @@ export function terminalProgress(): Progress {
   return (step, fraction) => {
     if (step !== shownStep) {
       [shownStep, shownQuarter] = [step, 0];
-      console.error(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${printable(step)}`);
+      printStep(step);
     }
     if (fraction === undefined) return;
     const percent = `  ${Math.floor(fraction * 100)}%`;
     const quarter = Math.floor(fraction * 4);
-    // The cursor returns to the margin, so whatever is printed next covers the percentage.
-    if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${fraction < 1 ? percent : ""}\r`);
-    else if (quarter > shownQuarter && fraction < 1) console.error(percent);
+    if (isTerminal("stderr")) printPassing(fraction < 1 ? percent : "");
+    else if (quarter > shownQuarter && fraction < 1) printNotice(percent);
     shownQuarter = Math.max(shownQuarter, quarter);
   };
 }

@@ -1,5 +1,6 @@
 // The entry point of the app's process under a supervisor.
 import { messageOf, NssaError } from "../protocol/errors.js";
+import { printStack } from "../system/terminal.js";
 import type { AppOrder, AppReport } from "./app-child.js";
 import { stopSignal } from "./signals.js";
 
@@ -20,7 +21,7 @@ process.once("message", async ({ home, config }: AppOrder) => {
     process.exit(0);
   } catch (error) {
     const known = error instanceof NssaError;
-    if (!known) console.error(error);
+    if (!known) printStack(error);
     await report({
       kind: "failed",
       code: known ? error.code : "app-failed",

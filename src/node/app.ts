@@ -6,6 +6,7 @@ import { createApp } from "../app/index.js";
 import { readGenesisFile } from "../genesis/index.js";
 import { openStore } from "../store/index.js";
 import { checkFields } from "../system/editable.js";
+import { printLogLine } from "../system/terminal.js";
 import {
   assertCircuitsMatch,
   checkKeyFiles,
@@ -28,8 +29,7 @@ export interface AppOptions {
 function newLogger(level: AppConfig["log_level"]): Logger {
   const formatters = { level: (label: string): object => ({ level: label }) };
   const options = { level, base: { name: "app" }, timestamp: pino.stdTimeFunctions.isoTime, formatters };
-  // Synchronous, so that the last line before a crash is never lost.
-  return pino(options, pino.destination({ sync: true }));
+  return pino(options, { write: (record) => printLogLine(record.trimEnd()) });
 }
 
 const genesisFacts = z.object({

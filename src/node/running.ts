@@ -34,7 +34,8 @@ function startOf(pid: number): string | undefined {
   try {
     if (!existsSync("/proc/self/stat")) {
       const env = { PATH: process.env.PATH, LC_ALL: "C", TZ: "UTC" };
-      const line = execFileSync("/bin/ps", ["-o", "state=,lstart=", "-p", String(pid)], { env }).toString();
+      const args = ["-o", "state=,lstart=", "-p", String(pid)];
+      const line = execFileSync("/bin/ps", args, { env, stdio: "pipe" }).toString();
       return /^\s*[^Z\s]\S*\s+(.+)/.exec(line)?.[1]?.trim();
     }
     const stat = readFileSync(`/proc/${pid}/stat`, "utf8");

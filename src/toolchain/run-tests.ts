@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -7,6 +7,7 @@ import { dirname, join, resolve } from "node:path";
 import { NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 import { compiledPath } from "../system/paths.js";
+import { areStreamsJoined, relay, type Stream } from "../system/terminal.js";
 
 export interface TestResult {
   readonly file: string;
@@ -29,10 +30,22 @@ export function vitestFolder(): string {
   return dirname(createRequire(import.meta.url).resolve("vitest/package.json"));
 }
 
+function spawnRelayed(args: readonly string[], env: NodeJS.ProcessEnv, output: Stream): ChildProcess {
+  // What ends in one place goes through one pipe, since two would lose the order of failures and summary.
+  const isJoined = (output === "stderr" || areStreamsJoined()) && process.platform !== "win32";
+  const [command, ...before] = isJoined
+    ? (["/bin/sh", "-c", 'exec "$@" 2>&1', "nssa-test", process.execPath] as const)
+    : ([process.execPath] as const);
+  const child = spawn(command, [...before, ...args], { env, stdio: ["ignore", "pipe", "pipe"] });
+  relay(child.stdout, output);
+  relay(child.stderr, "stderr");
+  return child;
+}
+
 /** Runs a project's tests with vitest, whose own report goes to `output`. `filter` is text in a test's name. */
 export async function runTests(
   target: string,
-  { filter, output }: { readonly filter?: string | undefined; readonly output: NodeJS.WriteStream },
+  { filter, output }: { readonly filter?: string | undefined; readonly output: Stream },
 ): Promise<TestRun> {
   if (!existsSync(target)) throw new NssaError("no-tests", `There is no ${quote(target)}.`);
   const isFolder = statSync(target).isDirectory();
@@ -47,14 +60,13 @@ export async function runTests(
       ? []
       : [`--testNamePattern=(?:${filter.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")})`]),
   ];
-  // vitest would colour a pipe or a file too.
-  const isPlain = !output.isTTY && !process.env.FORCE_COLOR;
-  const env = { ...process.env, TMPDIR: scratch, TEMP: scratch, ...(isPlain && { NO_COLOR: "1" }) };
-  const child = spawn(process.execPath, args, { env, stdio: ["ignore", output, "inherit"] });
+  // Colours would be shown as escapes, like any others that a test prints.
+  const env = { ...process.env, TMPDIR: scratch, TEMP: scratch, NO_COLOR: "1", FORCE_COLOR: undefined };
+  const child = spawnRelayed(args, env, output);
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal);
   process.on("SIGINT", forward).on("SIGTERM", forward);
   try {
-    const [code] = await once(child, "exit");
+    const [code] = await once(child, "close");
     if (!existsSync(reportFile))
       throw new NssaError("tests-stopped", "vitest stopped before it had run the tests.");
     const tests = JSON.parse(readFileSync(reportFile, "utf8")) as TestResult[];

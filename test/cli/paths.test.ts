@@ -11,9 +11,9 @@ it.each(["home", "my home", "it's", "$(echo no)", "a;b", "*", "~", ""])(
   },
 );
 
-it("shows a path's control characters instead of sending them to the terminal", () => {
+it("leaves a path's control characters for the terminal's writer to escape", () => {
   const name = "a\u001b[2Jb";
-  expect(shortPath(resolve(name))).toBe("a\\u001b[2Jb");
-  expect(shellWord(name)).toBe("'a\\u001b[2Jb'");
-  expect(pathFlag("--home", resolve(name), "home")).toBe(" --home 'a\\u001b[2Jb'");
+  expect(shortPath(resolve(name))).toBe(name);
+  expect(shellWord(name)).toBe(`'${name}'`);
+  expect(pathFlag("--home", resolve(name), "home")).toBe(` --home '${name}'`);
 });

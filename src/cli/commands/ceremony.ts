@@ -3,7 +3,8 @@ import { createReadStream } from "node:fs";
 import { resolve } from "node:path";
 import { Command } from "commander";
 import { messageOf, NssaError } from "../../protocol/errors.js";
-import { plural, printable } from "../../protocol/text.js";
+import { plural } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import {
   type CeremonyRecord,
   contribute,
@@ -51,7 +52,7 @@ function printRecord({ circuit_hash, ptau_blake2b }: CeremonyRecord): void {
 
 function printTranscript(transcript: Transcript): void {
   printRecord(transcript);
-  console.log(`\nThe keys verify, with ${plural(transcript.contributions.length, "contribution")}.`);
+  print("", `The keys verify, with ${plural(transcript.contributions.length, "contribution")}.`);
   printTable(transcript.contributions.map(({ name, hash }, index) => [String(index + 1), hash, name]));
 }
 
@@ -60,9 +61,7 @@ async function init(options: Options): Promise<void> {
   const record = await initCeremony(directory, { ...options, progress: terminalProgress() });
   if (options.json) return printJson({ directory, ...record });
   printRecord(record);
-  console.log(
-    `\nHand ${printable(directory)} to the first contributor, who runs \`nssa ceremony contribute\` on it.`,
-  );
+  print("", `Hand ${directory} to the first contributor, who runs \`nssa ceremony contribute\` on it.`);
 }
 
 async function addContribution(from: string, { out, name, entropyFile, json }: Options): Promise<void> {
@@ -70,8 +69,8 @@ async function addContribution(from: string, { out, name, entropyFile, json }: O
   const entropy = entropyFile === undefined ? undefined : await readEntropy(entropyFile);
   const contribution = await contribute(from, directory, { name, entropy, progress: terminalProgress() });
   if (json) return printJson({ directory, ...contribution });
-  console.log(`Your contribution's hash is ${contribution.hash}`);
-  console.log(`Publish it, and hand ${printable(directory)} to the next contributor.`);
+  print(`Your contribution's hash is ${contribution.hash}`);
+  print(`Publish it, and hand ${directory} to the next contributor.`);
 }
 
 async function verify(directory: string, options: Options): Promise<void> {
@@ -86,7 +85,7 @@ async function finalize(directory: string, options: Options): Promise<void> {
   });
   if (options.json) return printJson({ ...keySet, contributions: transcript.contributions });
   printTranscript(transcript);
-  console.log();
+  print("");
   printKeySet(keySet);
 }
 

@@ -1,4 +1,5 @@
 import { Argument, Command } from "commander";
+import { printText } from "../../system/terminal.js";
 import { completionScript, SHELLS, type Shell } from "../completion/scripts.js";
 import { buildProgram } from "../main.js";
 
@@ -15,6 +16,6 @@ Examples:
   nssa completion fish | source       in ~/.config/fish/config.fish`,
     )
     .action(async (shell: Shell) => {
-      process.stdout.write(completionScript(shell, await buildProgram()));
+      printText(completionScript(shell, await buildProgram()));
     });
 }

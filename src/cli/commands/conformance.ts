@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { printable } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { printJson } from "../output.js";
 
 export function command(): Command {
@@ -15,13 +15,12 @@ export function command(): Command {
       for (const scenario of readScenarios(file)) {
         const problem = (await replayScenario(scenario)) ?? null;
         scenarios.push({ name: scenario.name, passed: problem === null, problem });
-        if (!json)
-          console.log(printable(problem ? `FAIL ${scenario.name}: ${problem}` : `ok   ${scenario.name}`));
+        if (!json) print(problem ? `FAIL ${scenario.name}: ${problem}` : `ok   ${scenario.name}`);
       }
       const failed = scenarios.filter(({ passed }) => !passed).length;
       const passed = scenarios.length - failed;
       if (json) printJson({ passed, failed, scenarios });
-      else console.log(`${passed} passed, ${failed} failed`);
+      else print(`${passed} passed, ${failed} failed`);
       if (failed > 0) process.exitCode = 1;
     });
 }

@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { startDevnode } from "../../devnode/index.js";
 import { PRESETS } from "../../genesis/index.js";
 import { DEFAULT_BASE_PORT, portsOfLoneNode } from "../../node/ports.js";
+import { printNotice } from "../../system/terminal.js";
 import { loneNodePorts } from "../network/options.js";
 import { printError, terminalProgress } from "../output.js";
 import { logTransactions, printStarted } from "../serving/devnode-output.js";
@@ -77,7 +78,7 @@ async function serve(options: Options): Promise<void> {
   try {
     const fault = once(node.events, "fault");
     if (node.isResumed && (preset ?? config ?? chainId) !== undefined) {
-      console.error(
+      printNotice(
         "The saved chain keeps its genesis: --preset, --config and --chain-id shape only a new one.",
       );
     }
@@ -87,7 +88,7 @@ async function serve(options: Options): Promise<void> {
       node.keysMade.then(
         () =>
           node.privacy === "ready" &&
-          console.error("The proving keys are made: private transactions work now."),
+          printNotice("The proving keys are made: private transactions work now."),
         (error: unknown) => printError(error, { json: false, verbose: false }),
       );
     }

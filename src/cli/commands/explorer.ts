@@ -7,6 +7,7 @@ import {
   portsOfLoneNode,
   requestedBasePort,
 } from "../../node/ports.js";
+import { print } from "../../system/terminal.js";
 import { printJson } from "../output.js";
 import {
   type ListenOptions,
@@ -39,7 +40,7 @@ async function serve(options: Options): Promise<void> {
   const stopped = stopRequested();
   const explorer = await startExplorer({ url, ...listenAddress(options, explorerPort(basePort)) });
   if (options.json) printJson({ url: explorer.url, node_url: explorer.nodeUrl });
-  else console.log(`The explorer is at ${explorer.url}, and shows the node at ${explorer.nodeUrl}.`);
+  else print(`The explorer is at ${explorer.url}, and shows the node at ${explorer.nodeUrl}.`);
   await stopped;
   await explorer.close();
 }

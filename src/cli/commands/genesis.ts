@@ -15,6 +15,7 @@ import {
 import { NssaError } from "../../protocol/errors.js";
 import { printable } from "../../protocol/text.js";
 import { writeFileAtomic } from "../../system/files.js";
+import { print } from "../../system/terminal.js";
 import {
   assertCircuitsMatch,
   checkKeyFiles,
@@ -98,10 +99,10 @@ async function generate(options: GenerateOptions): Promise<void> {
   const peers = validators.flatMap(({ peer }) => peer ?? []);
   if (options.json)
     return printJson({ file: out, keys_directory: keySet?.directory ?? null, peers, ...summary });
-  console.log(`Wrote ${printable(out)}`);
+  print(`Wrote ${out}`);
   printSummary(summary);
-  if (keySet) console.log(`\nEach node needs a copy of the proving keys in ${printable(keySet.directory)}`);
-  if (peers.length > 0) console.log(`Peers: ${printable(peers.join(","))}`);
+  if (keySet) print("", `Each node needs a copy of the proving keys in ${keySet.directory}`);
+  if (peers.length > 0) print(`Peers: ${peers.join(",")}`);
 }
 
 async function keySetFor(directory: string | false | undefined): Promise<KeySet | undefined> {
@@ -123,7 +124,7 @@ async function validate(file: string, { json }: { readonly json?: boolean }): Pr
   }
   const summary = summarizeGenesis(genesis);
   if (json) return printJson({ file, ...summary });
-  console.log(`${printable(file)} is valid`);
+  print(`${file} is valid`);
   printSummary(summary);
 }
 
@@ -137,7 +138,7 @@ function printSummary(summary: GenesisSummary): void {
     ["Programs", summary.programs.join(", ")],
     ["Proving keys", KEY_NOTES[summary.keys ?? "none"]],
   ]);
-  console.log();
+  print("");
   printTable([
     ["Validator", "Stake", "Power", "Consensus key", "Operator"],
     ...summary.validators.map((v) => [v.name, v.stake, v.power, v.consensus_key, v.operator]),

@@ -2,7 +2,7 @@ import { Command, Option } from "commander";
 import { type InitOptions, initHome } from "../../network/init.js";
 import { handOverOf } from "../../node/home/create.js";
 import { DEFAULT_HOME, handOverFile } from "../../node/home/home.js";
-import { printable } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import {
   basePortOption,
   homeOption,
@@ -77,6 +77,6 @@ export function command(): Command {
             `Then install that genesis with: ${nssa("init")} --genesis genesis.json`,
             `Or make a chain of your own with: ${nssa("init")} --preset localnet`,
           ];
-      console.log(`\n${next.map(printable).join("\n")}`);
+      print("", ...next);
     });
 }

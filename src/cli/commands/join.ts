@@ -3,7 +3,7 @@ import { type JoinOptions, joinNetwork } from "../../network/join.js";
 import type { StateSyncOptions } from "../../network/state-sync.js";
 import { DEFAULT_HOME } from "../../node/home/home.js";
 import { NssaError } from "../../protocol/errors.js";
-import { printable } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import {
   basePortOption,
   homeOption,
@@ -75,6 +75,6 @@ export function command(): Command {
         ...peers.map((peer, index) => [index === 0 ? "Peers" : "", peer]),
       ]);
       const start = `${nssaCommand()} start${pathFlag("--home", home.path, DEFAULT_HOME)}`;
-      console.log(`\nStart the node with: ${printable(start)}`);
+      print("", `Start the node with: ${start}`);
     });
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Command } from "commander";
 import { NssaError } from "../../protocol/errors.js";
+import { print } from "../../system/terminal.js";
 import { assertUnused } from "../../zk/keys/files.js";
 import {
   checkKeyFiles,
@@ -44,8 +45,8 @@ async function inspect(named: string | undefined, { circuits, json }: Options): 
   const circuitsMatch = keySet.manifest.circuit_hash === hash;
   if (json) return printJson({ ...keySet, circuits_match: circuitsMatch });
   printKeySet(keySet);
-  console.log("\nEvery file matches the manifest.");
-  if (!circuitsMatch) console.log(`This release cannot prove with these keys: its circuit hash is ${hash}.`);
+  print("", "Every file matches the manifest.");
+  if (!circuitsMatch) print(`This release cannot prove with these keys: its circuit hash is ${hash}.`);
 }
 
 export function command(): Command {

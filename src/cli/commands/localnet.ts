@@ -19,7 +19,7 @@ import { logTo } from "../../node/log-file.js";
 import { nodeName, requestedBasePort, VALIDATORS_MAX } from "../../node/ports.js";
 import { stopSignal } from "../../node/signals.js";
 import { supervise } from "../../node/supervisor.js";
-import { printable } from "../../protocol/text.js";
+import { hasReaderLeft, print, relayLine } from "../../system/terminal.js";
 import { errorText, exitAfterError } from "../network/exit.js";
 import { printStarted, printStatus } from "../network/localnet-output.js";
 import {
@@ -94,7 +94,7 @@ function create(): Command {
       const choices = { ...flags, basePort: requestedBasePort(flags.basePort) };
       const net = await ensureLocalnet(localnetDir(flags.dir), choices, terminalProgress());
       if (flags.json) printJson(await localnetStatus(net));
-      else console.log(`The localnet in ${shortPath(net.dir)} is ready to start.`);
+      else print(`The localnet in ${shortPath(net.dir)} is ready to start.`);
     },
   );
 }
@@ -124,10 +124,9 @@ function logs(): Command {
         lines,
         follow ? stopSignal() : undefined,
       )) {
-        // The reader of a pipe, such as `head`, has had enough.
-        if (process.stdout.errored) return;
+        if (hasReaderLeft()) return;
         if (json) collected.push(entry);
-        else console.log(`${nodeName(entry.node)} | ${printable(entry.line.replaceAll("\t", "  "))}`);
+        else print(`${nodeName(entry.node)} | ${entry.line.replaceAll("\t", "  ")}`);
       }
       if (json) printJson(collected);
     });
@@ -140,9 +139,8 @@ function stop(): Command {
     .action(async ({ dir, node, json }: Flags) => {
       const stopped = await stopLocalnet(localnetDir(dir), node, terminalProgress());
       if (json) printJson({ stopped });
-      else if (stopped.length > 0)
-        console.log(`Stopped ${stopped.map(nodeName).join(", ")}. The data is kept.`);
-      else console.log(node === undefined ? "No node was running." : `${nodeName(node)} was not running.`);
+      else if (stopped.length > 0) print(`Stopped ${stopped.map(nodeName).join(", ")}. The data is kept.`);
+      else print(node === undefined ? "No node was running." : `${nodeName(node)} was not running.`);
     });
 }
 
@@ -154,8 +152,8 @@ function reset(): Command {
       const shown = shortPath(dir);
       const deleted = await resetLocalnet(dir, terminalProgress());
       if (flags.json) printJson({ dir, deleted });
-      else if (deleted) console.log(`Deleted the localnet in ${shown}. The next start makes a new chain.`);
-      else console.log(`There is no localnet in ${shown}.`);
+      else if (deleted) print(`Deleted the localnet in ${shown}. The next start makes a new chain.`);
+      else print(`There is no localnet in ${shown}.`);
     });
 }
 
@@ -171,7 +169,7 @@ function addNode(): Command {
       const node = await localnet.addNode(dir, flags, { progress: terminalProgress(), stop: stopSignal() });
       const report = await localnetStatus(openLocalnet(dir));
       if (flags.json) return printJson(report.nodes[node]);
-      console.log(`\n${nodeName(node)} ${flags.start ? "has caught up" : "is ready to start"}.`);
+      print("", `${nodeName(node)} ${flags.start ? "has caught up" : "is ready to start"}.`);
       printStatus(report);
     });
 }
@@ -185,7 +183,7 @@ function container(): Command {
       const append = logTo(logFile(home.path));
       const write = (line: string): void => {
         append(line);
-        console.log(line);
+        relayLine(line);
       };
       const options = {
         overrides: containerOverrides(net, node),

@@ -3,6 +3,7 @@ import { homeOrSoloChain } from "../../network/init.js";
 import { runConsensusAlone } from "../../node/consensus-alone.js";
 import type { Overrides } from "../../node/home/settings.js";
 import { stopSignal } from "../../node/signals.js";
+import { flushed, relayLine } from "../../system/terminal.js";
 import {
   basePortOption,
   homeOption,
@@ -25,10 +26,10 @@ export function command(): Command {
       async ({ home: folder, basePort, ...overrides }: Overrides & { home: string; basePort?: string }) => {
         const progress = terminalProgress();
         const home = await homeOrSoloChain(folder, loneNodePorts(basePort), progress);
-        const write = (line: string): void => void process.stdout.write(`${line}\n`);
-        await runConsensusAlone(home, { overrides, stop: stopSignal(), write, progress });
+        await runConsensusAlone(home, { overrides, stop: stopSignal(), write: relayLine, progress });
         // A stop may have come while CometBFT was still being built.
-        process.stdout.write("", () => process.exit());
+        await flushed();
+        process.exit();
       },
     );
 }

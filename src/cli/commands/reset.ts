@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { Command, Option } from "commander";
 import { isHome, openHome } from "../../node/home/home.js";
 import { type ResetScope, resetHome } from "../../node/home/reset.js";
+import { print } from "../../system/terminal.js";
 import { homeOption, jsonOption } from "../network/options.js";
 import { shortPath } from "../network/paths.js";
 import { printJson } from "../output.js";
@@ -36,9 +37,6 @@ export function command(): Command {
       if (exists) resetHome(openHome(home), scope, { force });
       const shown = shortPath(resolve(home));
       if (json) printJson({ home: resolve(home), wiped: exists ? scope : null });
-      else
-        console.log(
-          exists ? `${shown}: wiped ${WIPED[scope]}.` : `${shown} is no node home: nothing to wipe.`,
-        );
+      else print(exists ? `${shown}: wiped ${WIPED[scope]}.` : `${shown} is no node home: nothing to wipe.`);
     });
 }

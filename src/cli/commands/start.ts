@@ -4,6 +4,7 @@ import type { Overrides } from "../../node/home/settings.js";
 import { logTo } from "../../node/log-file.js";
 import { stopSignal } from "../../node/signals.js";
 import { supervise } from "../../node/supervisor.js";
+import { flushed, relayLine } from "../../system/terminal.js";
 import { homeOption, logLevelOption, transportOption, withReachOptions } from "../network/options.js";
 import { terminalProgress } from "../output.js";
 
@@ -18,10 +19,11 @@ export function command(): Command {
       await supervise(openHome(home), {
         overrides,
         stop: stopSignal(),
-        write: logFile ? logTo(logFile) : (line) => void process.stdout.write(`${line}\n`),
+        write: logFile ? logTo(logFile) : relayLine,
         progress: terminalProgress(),
       });
       // A stop may have come while CometBFT was still being built.
-      process.stdout.write("", () => process.exit());
+      await flushed();
+      process.exit();
     });
 }

@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { DEFAULT_VALIDATORS } from "../../localnet/localnet.js";
 import { createTestnet, TESTNET_VALIDATORS_MAX, type TestnetOptions } from "../../network/testnet.js";
 import { DEFAULT_BASE_PORT, requestedBasePort } from "../../node/ports.js";
-import { printable } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import {
   basePortOption,
   jsonOption,
@@ -49,9 +49,9 @@ export function command(): Command {
         terminalProgress(),
       );
       if (flags.json) return printJson(made);
-      console.log(`Chain ${printable(made.chain_id)}, with the genesis hash ${made.genesis_hash}\n`);
+      print(`Chain ${made.chain_id}, with the genesis hash ${made.genesis_hash}`, "");
       printTable([["HOME", "PEER"], ...made.nodes.map(({ home, peer }) => [shortPath(home), peer])]);
-      console.log("\nEach home holds its validator's secret keys. Hand it over privately, and keep no copy.");
-      console.log("Its operator runs it with: nssa start --home <folder>");
+      print("", "Each home holds its validator's secret keys. Hand it over privately, and keep no copy.");
+      print("Its operator runs it with: nssa start --home <folder>");
     });
 }

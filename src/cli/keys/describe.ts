@@ -1,3 +1,4 @@
+import { print } from "../../system/terminal.js";
 import type { KeySet } from "../../zk/keys/files.js";
 import { CIRCUIT_NAMES } from "../../zk/keys/names.js";
 import { printTable } from "../output.js";
@@ -18,7 +19,7 @@ export function printKeySet({ manifest, directory }: KeySet): void {
     ["Label", TRUST[manifest.label]],
     ["Circuit hash", manifest.circuit_hash],
   ]);
-  console.log();
+  print("");
   printTable([
     ["Circuit", "Public inputs", "Proving key", "SHA-256"],
     ...CIRCUIT_NAMES.map((circuit) => {

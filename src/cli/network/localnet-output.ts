@@ -2,7 +2,8 @@ import { resolve } from "node:path";
 import { RUNS_HOW } from "../../localnet/localnet.js";
 import type { Started } from "../../localnet/start.js";
 import type { LocalnetStatus } from "../../localnet/status.js";
-import { plural, printable } from "../../protocol/text.js";
+import { plural } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { printTable } from "../output.js";
 import { nssaCommand, pathFlag, shellWord, shortPath } from "./paths.js";
 
@@ -10,7 +11,7 @@ const HASH_DIGITS_SHOWN = 16;
 
 export function printStatus(status: LocalnetStatus): void {
   const { chain_id, validators, runtime, app_hash_height, nodes } = status;
-  console.log(`Chain ${printable(chain_id)}: ${plural(validators, "validator")}, ${RUNS_HOW[runtime]}\n`);
+  print(`Chain ${chain_id}: ${plural(validators, "validator")}, ${RUNS_HOW[runtime]}`, "");
   printTable([
     [
       "NODE",
@@ -30,9 +31,9 @@ export function printStatus(status: LocalnetStatus): void {
     ]),
   ]);
   for (const { node, problem } of nodes) {
-    if (problem) console.log(`\nnode${node}: ${problem.split("\n").map(printable).join("\n")}`);
+    if (problem) print("", ...`node${node}: ${problem}`.split("\n"));
   }
-  if (new Set(nodes.flatMap((node) => node.app_hash ?? [])).size > 1) console.log("\nThe app hashes differ.");
+  if (new Set(nodes.flatMap((node) => node.app_hash ?? [])).size > 1) print("", "The app hashes differ.");
 }
 
 const OUTCOMES: Record<Started["outcome"], string> = {
@@ -42,7 +43,7 @@ const OUTCOMES: Record<Started["outcome"], string> = {
 };
 
 export function printStarted(status: LocalnetStatus, outcome: Started["outcome"], node?: number): void {
-  console.log(`\n${node === undefined ? "The localnet" : `node${node}`} ${OUTCOMES[outcome]}.`);
+  print("", `${node === undefined ? "The localnet" : `node${node}`} ${OUTCOMES[outcome]}.`);
   printStatus(status);
   if (node !== undefined) return;
   const nssa = nssaCommand();
@@ -52,7 +53,7 @@ export function printStarted(status: LocalnetStatus, outcome: Started["outcome"]
     nssa === "bin/nssa" && isDefault
       ? "make localnet-stop"
       : `${nssa} localnet stop${isDefault ? "" : pathFlag("--dir", status.dir, "localnet")}`;
-  console.log();
+  print("");
   printTable([
     ...(status.explorer_url ? [["Explorer", status.explorer_url]] : []),
     ["Wallet", `${shortPath(status.wallet)}, with alice, bob, carol and alice-private funded`],

@@ -1,17 +1,16 @@
 import { existsSync } from "node:fs";
 import { relative, resolve } from "node:path";
-import { printable } from "../../protocol/text.js";
 import { packagePath } from "../../system/paths.js";
 
 /** A path as the user would type it from here. */
 export function shortPath(path: string): string {
   const fromHere = relative(process.cwd(), path) || ".";
-  return printable(fromHere.startsWith("..") ? path : fromHere);
+  return fromHere.startsWith("..") ? path : fromHere;
 }
 
 /** A word of a command that can be pasted into a shell. */
 export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", "'\\''")}'`;
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 /** `--flag path`, or nothing when the path is the default. */

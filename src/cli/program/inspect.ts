@@ -3,7 +3,7 @@ import { BUILT_INS } from "../../programs/index.js";
 import { formatId } from "../../protocol/ids.js";
 import { BYTECODE_BYTES_MAX } from "../../protocol/limits.js";
 import { snakeCase } from "../../protocol/parameters.js";
-import { printable } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { chooseProgram, programsAt } from "../../toolchain/programs.js";
 import { CAPACITY, RESOURCES, type Resource, sizeClassOf, sizeOf } from "../../vm/bytecode/capacity.js";
 import type { Instruction } from "../../vm/bytecode/shape.js";
@@ -78,7 +78,7 @@ function printProgram(
   instructions: readonly Instruction[],
   code: (of: Instruction) => string[],
 ): void {
-  console.log([program.name, program.summary].filter(Boolean).join(": "));
+  print([program.name, program.summary].filter(Boolean).join(": "));
   printTable([
     ["  id", formatId(program.id)],
     ["  size", `${program.bytecode.length} of ${BYTECODE_BYTES_MAX} bytes`],
@@ -87,7 +87,7 @@ function printProgram(
   for (const instruction of instructions) {
     const { name, summary, accounts, args } = instruction;
     const size = sizeOf(instruction);
-    console.log(`\n${[name, summary].filter(Boolean).join(": ")}`);
+    print("", [name, summary].filter(Boolean).join(": "));
     printTable([
       [
         "  accounts",
@@ -96,7 +96,7 @@ function printProgram(
       ["  args", fieldList(args)],
       ["  size class", sizeClassOf(instruction)],
     ]);
-    console.log();
+    print("");
     printTable([
       ["  used", "small", "limit", ""],
       ...RESOURCE_NAMES.filter((resource) => size[resource] > 0).map((resource) => [
@@ -104,7 +104,7 @@ function printProgram(
         RESOURCES[resource],
       ]),
     ]);
-    console.log();
-    for (const line of code(instruction)) console.log(`  ${printable(line)}`);
+    print("");
+    for (const line of code(instruction)) print(`  ${line}`);
   }
 }

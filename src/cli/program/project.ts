@@ -1,5 +1,6 @@
 import { formatId } from "../../protocol/ids.js";
 import { plural } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { buildPrograms } from "../../toolchain/programs.js";
 import { runTests } from "../../toolchain/run-tests.js";
 import { scaffoldProject } from "../../toolchain/scaffold.js";
@@ -12,8 +13,8 @@ export function newProject(folder: string, options: Json & { readonly name?: str
   const { name, files } = scaffoldProject(folder, options.name);
   if (options.json) printJson({ name, folder, files });
   else {
-    console.log(`Wrote the program ${name}: ${files.join(", ")}.\n\nNext:\n  cd ${shellWord(folder)}`);
-    console.log("  nssa program test\n  nssa program run . add --arg by=5\n  nssa program build");
+    print(`Wrote the program ${name}: ${files.join(", ")}.`, "", "Next:", `  cd ${shellWord(folder)}`);
+    print("  nssa program test", "  nssa program run . add --arg by=5", "  nssa program build");
   }
 }
 
@@ -26,8 +27,8 @@ export async function build(source: string, options: Json & { readonly out?: str
   }));
   if (options.json) printJson({ programs });
   for (const { name, program_id, file, size } of options.json ? [] : programs) {
-    console.log(`Built ${name}, ${plural(size, "byte")}, with the id ${program_id}.`);
-    console.log(`Deploy it with: nssa wallet deploy-program ${shellWord(file)}`);
+    print(`Built ${name}, ${plural(size, "byte")}, with the id ${program_id}.`);
+    print(`Deploy it with: nssa wallet deploy-program ${shellWord(file)}`);
   }
 }
 
@@ -37,7 +38,7 @@ export async function test(
 ): Promise<void> {
   const { ok, tests } = await runTests(project, {
     filter: name,
-    output: json ? process.stderr : process.stdout,
+    output: json ? "stderr" : "stdout",
   });
   const count = (status: string): number => tests.filter((result) => result.status === status).length;
   if (json)

@@ -2,8 +2,9 @@ import { type Account, isOwned } from "../../protocol/account.js";
 import { equalBytes, toHex, wordsToBytes } from "../../protocol/bytes.js";
 import { type AccountId, formatAccountId, formatId } from "../../protocol/ids.js";
 import { type AccountJson, accountToJson } from "../../protocol/queries.js";
-import { plural, printable } from "../../protocol/text.js";
+import { plural } from "../../protocol/text.js";
 import { toMessageWindow, type Window } from "../../protocol/window.js";
+import { print } from "../../system/terminal.js";
 import type { Receipt } from "../../testing/receipt.js";
 import type { Sandbox } from "../../toolchain/sandbox.js";
 import { decodeData, type JsonValues, valuesToJson } from "../../vm/values.js";
@@ -106,16 +107,14 @@ export function printRun(run: RunJson): void {
     accounts.find(({ account_id }) => account_id.endsWith(`/${value}`))?.name ??
     (value === "" ? '""' : String(value ?? "none"));
 
-  console.log("Calls (* is authorized)");
+  print("Calls (* is authorized)");
   for (const { depth, program, instruction, args, accounts } of run.calls) {
     const values = Object.entries(args ?? {}).map(([name, value]) => `${name}: ${shown(value)}`);
     const given = accounts.map(
       ({ name, account_id, is_authorized }) => `${name ?? account_id}${is_authorized ? "*" : ""}`,
     );
     const indent = depth === 0 ? "" : `${"  ".repeat(depth - 1)}└ `;
-    console.log(
-      printable(`  ${indent}${program}.${instruction}(${values.join(", ")}) [${given.join(", ")}]`),
-    );
+    print(`  ${indent}${program}.${instruction}(${values.join(", ")}) [${given.join(", ")}]`);
   }
 
   const rowsOf = ({
@@ -137,9 +136,9 @@ export function printRun(run: RunJson): void {
       ],
       ...Object.entries(data ?? {}).map(([name, value]) => [`data.${name}`, shown(value)] as const),
     ]);
-  console.log(run.changes.length > 0 ? "\nChanges" : "\nNo account changes.");
+  print("", run.changes.length > 0 ? "Changes" : "No account changes.");
   for (const change of run.changes) {
-    console.log(printable(`  ${change.name ? `${change.name} (${change.account_id})` : change.account_id}`));
+    print(`  ${change.name ? `${change.name} (${change.account_id})` : change.account_id}`);
     const [before, after] = [rowsOf(change.before), rowsOf(change.after)];
     const rows = [...after].filter(([field, value]) => before.get(field) !== value);
     printTable(
@@ -150,16 +149,15 @@ export function printRun(run: RunJson): void {
     );
   }
 
-  console.log(`\nRan in block ${run.height}, for ${run.gas_used} gas.`);
+  print("", `Ran in block ${run.height}, for ${run.gas_used} gas.`);
   for (const [what, { from, before }] of Object.entries({
     heights: run.valid.blocks,
     "times (Unix ms)": run.valid.time,
   })) {
-    if (from !== "0" || before)
-      console.log(`Valid at ${what} from ${from}${before ? `, before ${before}` : ""}.`);
+    if (from !== "0" || before) print(`Valid at ${what} from ${from}${before ? `, before ${before}` : ""}.`);
   }
   if (run.kind === "public") return;
   const classes = run.calls.map(({ size_class }) => size_class).join(", ");
-  console.log(`It meets the circuits' constraints, as ${plural(run.calls.length, "call")} (${classes}).`);
-  for (const { input } of run.disclosed_hashes) console.log(`It discloses the input of a SHA-256: ${input}`);
+  print(`It meets the circuits' constraints, as ${plural(run.calls.length, "call")} (${classes}).`);
+  for (const { input } of run.disclosed_hashes) print(`It discloses the input of a SHA-256: ${input}`);
 }

@@ -1,5 +1,6 @@
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
+import { printNotice } from "../../system/terminal.js";
 import { chooseProgram, programsAt } from "../../toolchain/programs.js";
 import { Sandbox } from "../../toolchain/sandbox.js";
 import { MOMENT_MAX, readSandbox, writeSandbox } from "../../toolchain/sandbox-file.js";
@@ -60,7 +61,7 @@ export async function run(target: string, instruction: string, options: RunOptio
   const sandbox = new Sandbox(state);
   for (const added of programs) {
     if (sandbox.addProgram(added))
-      console.error(
+      printNotice(
         `${added.name} has changed, and so has its id. The state has accounts that its earlier build owns.`,
       );
   }

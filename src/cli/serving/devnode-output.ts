@@ -1,7 +1,7 @@
 import { Client, type DecodedTransaction, formatHash } from "../../client/index.js";
 import type { Devnode, Privacy } from "../../devnode/index.js";
 import { formatAccountId } from "../../protocol/ids.js";
-import { printable } from "../../protocol/text.js";
+import { print, printNotice } from "../../system/terminal.js";
 import { nssaCommand, shellWord } from "../network/paths.js";
 import { printJson, printTable } from "../output.js";
 
@@ -43,13 +43,15 @@ export function printStarted(
     ["Blocks", options.blockTime === undefined ? "instant" : `every ${options.blockTime / 1000} s`],
     ["Private transactions", PRIVACY_NOTES[node.privacy]],
   ]);
-  console.log("\nFunded accounts:");
+  print("", "Funded accounts:");
   printTable(accounts.map(({ label, account_id }) => [`  ${label}`, account_id]));
-  console.log(`
-In another terminal:
-  export NSSA_WALLET_HOME_DIR=${shellWord(node.walletHome)}
-  ${nssaCommand()} wallet auth-transfer send --from alice --to bob --amount 100
-`);
+  print(
+    "",
+    "In another terminal:",
+    `  export NSSA_WALLET_HOME_DIR=${shellWord(node.walletHome)}`,
+    `  ${nssaCommand()} wallet auth-transfer send --from alice --to bob --amount 100`,
+    "",
+  );
 }
 
 /** One line on stderr for each transaction, in order. */
@@ -59,7 +61,7 @@ export function logTransactions(node: Devnode): void {
   node.events.on("block", ({ height, txs }) => {
     if (txs.length === 0) return;
     const log = async (): Promise<void> => {
-      for (const tx of (await client.block(height)).transactions) console.error(printable(describe(tx)));
+      for (const tx of (await client.block(height)).transactions) printNotice(describe(tx));
     };
     // The node may stop before the line is written.
     logged = logged.then(log).catch(() => {});

@@ -4,12 +4,13 @@ import { equalBytes, toHex } from "../../protocol/bytes.js";
 import { formatAccountId, formatId } from "../../protocol/ids.js";
 import { accountToJson, fieldToJson } from "../../protocol/queries.js";
 import { quote } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { valuesToJson } from "../../vm/values.js";
 import type { AccountView, DescribedAccount, TokenBalance } from "../../wallet/reports/account-view.js";
 import type { HistoryEntry } from "../../wallet/reports/history.js";
 import type { OwnAccount, Wallet } from "../../wallet/wallet.js";
 import { printTable } from "../output.js";
-import { say, show } from "./session.js";
+import { show } from "./session.js";
 
 type Json = Record<string, unknown>;
 
@@ -146,7 +147,7 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
   const others = wallet.labels.filter(({ target }) => !ids.includes(target));
   show(command, json, () => {
     if (own.length === 0)
-      say("The wallet has no account yet. Make one with `nssa wallet account new public`.");
+      print("The wallet has no account yet. Make one with `nssa wallet account new public`.");
     const rows = own.flatMap(({ account, view }, index) => {
       const { layout, values } = view?.shown ?? {};
       const isHolding = layout === undefined || view?.tokens.length;
@@ -170,7 +171,7 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
       ["Addresses to give to payers:", addresses],
       ["Other labels:", others.map(({ name, target }) => [name, target])],
     ] as const) {
-      if (table.length > 0) console.log(`\n${heading}`);
+      if (table.length > 0) print("", heading);
       printTable(table);
     }
   });
@@ -190,7 +191,7 @@ export function showHistory(command: Command, entries: readonly HistoryEntry[]):
     })),
   }));
   show(command, json, () => {
-    if (json.length === 0) return say("No transactions yet.");
+    if (json.length === 0) return print("No transactions yet.");
     const rows = json.map(({ hash, height, status, summary, problem }) => [
       String(height ?? "-"),
       status,

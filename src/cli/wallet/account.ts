@@ -1,9 +1,10 @@
 import { Argument, type Command, Option } from "commander";
 import type { Visibility } from "../../protocol/ids.js";
 import { plural } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { HISTORY_LIMIT_MAX } from "../../wallet/limits.js";
 import { countUpTo, eitherWay, flag, needed, subcommand, usageError } from "./flags.js";
-import { isNodeDown, notify, openWallet, readEvenOffline, say, show } from "./session.js";
+import { isNodeDown, notify, openWallet, readEvenOffline, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 interface AccountFlags {
@@ -77,7 +78,7 @@ export function addAccountCommands(wallet: Command): void {
       const label = flags.remove ? undefined : needed(eitherWay(name, flags.label, "--label"), "--label");
       const target = await (await openWallet(command)).label(accountIn(bare, flags), label);
       show(command, { account_id: target, label: label?.trim() ?? null }, () =>
-        say(label === undefined ? `${target} has no label now.` : `${label.trim()} names ${target}.`),
+        print(label === undefined ? `${target} has no label now.` : `${label.trim()} names ${target}.`),
       );
     },
   );
@@ -94,7 +95,7 @@ export function addAccountCommands(wallet: Command): void {
   ).action(async ({ afresh = false }: { afresh?: boolean }, command: Command) => {
     const synced = await (await openWallet(command)).sync({ afresh });
     show(command, synced, () =>
-      say(
+      print(
         `Synced to block ${synced.height}: ${plural(synced.outputs, "output")} on the chain, ${plural(synced.accounts, "private account")} in this wallet.`,
       ),
     );
@@ -137,7 +138,7 @@ async function listAccounts(flags: AccountFlags & { labels?: boolean }, command:
   const wallet = await openWallet(command, { mayPrompt: !flags.labels });
   if (flags.labels) {
     const names = wallet.labels.map(({ name }) => name);
-    return show(command, names, () => names.forEach(say));
+    return show(command, names, () => print(...names));
   }
   const views = await readEvenOffline(flags.offline, (options) => wallet.balances(options)).catch(
     (error: unknown) => {

@@ -1,13 +1,14 @@
 import type { Command, Option } from "commander";
 import { at } from "../../protocol/errors.js";
 import { formatAccountId, formatId } from "../../protocol/ids.js";
+import { print } from "../../system/terminal.js";
 import type { AssociatedAccount } from "../../wallet/reports/lookups.js";
 import type { Amount } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { printTable } from "../output.js";
 import { type RecipientFlags, recipientFlags, recipientOf, repeated, required, subcommand } from "./flags.js";
 import { amountFlag } from "./native.js";
-import { openWallet, say, show } from "./session.js";
+import { openWallet, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 interface AtaFlags {
@@ -43,7 +44,7 @@ export function addAtaCommands(wallet: Command): void {
     ["ata address --owner bob --token-definition Gold"],
   ).action(async ({ owner, tokenDefinition }: AtaFlags, command: Command) => {
     const account = at(await find(await openWallet(command), owner, [tokenDefinition]), 0);
-    show(command, toJson(account), () => say(formatAccountId(account.id)));
+    show(command, toJson(account), () => print(formatAccountId(account.id)));
   });
   sends<AtaFlags>(
     subcommand(
@@ -93,7 +94,7 @@ export function addAtaCommands(wallet: Command): void {
       const accounts = (await find(await openWallet(command), owner, tokenDefinition)).map(toJson);
       show(command, accounts, () => {
         if (accounts.length === 0)
-          return say(
+          return print(
             "None was found. Give --token-definition to look for a token that the wallet has not met.",
           );
         const rows = accounts.map(({ account_id, definition_id, name, balance }) =>

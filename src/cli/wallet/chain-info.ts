@@ -3,10 +3,11 @@ import type { Command } from "commander";
 import type { TransactionJson } from "../../client/index.js";
 import { NssaError } from "../../protocol/errors.js";
 import { U64_MAX } from "../../protocol/limits.js";
+import { print } from "../../system/terminal.js";
 import { parseAmount } from "../../wallet/input/amounts.js";
 import { printTable } from "../output.js";
 import { eitherWay, flag, needed, subcommand } from "./flags.js";
-import { openClient, say, show } from "./session.js";
+import { openClient, show } from "./session.js";
 
 const library = (): Promise<typeof import("../../client/index.js")> => import("../../client/index.js");
 
@@ -21,7 +22,7 @@ export function addChainCommands(wallet: Command): void {
     ["chain-info current-block-id"],
   ).action(async (_flags: unknown, command: Command) => {
     const height = await (await openClient(command)).height();
-    show(command, { block_id: height, height }, () => say(String(height)));
+    show(command, { block_id: height, height }, () => print(String(height)));
   });
 
   subcommand(
@@ -104,7 +105,7 @@ export function addChainCommands(wallet: Command): void {
     const { chainId, height, keysLabel } = await checkHealth(client);
     show(command, { status: "ok", url: client.url, chain_id: chainId, height, keys_label: keysLabel }, () => {
       const privacy = { local: "one-party keys, for testing", ceremony: "keys from a ceremony" };
-      say(
+      print(
         `All is well: ${client.url} is at block ${height} of ${chainId}, with ${keysLabel ? privacy[keysLabel] : "no private transactions"}.`,
       );
     });

@@ -1,11 +1,12 @@
 // config, and the commands that take secrets in or give them out.
 import { Argument, type Command, Option } from "commander";
 import { plural } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import { GAP_MAX, WAIT_SECONDS_DEFAULT, WAIT_SECONDS_MAX } from "../../wallet/limits.js";
 import type { WalletConfig } from "../../wallet/storage/config.js";
 import { printTable } from "../output.js";
 import { countUpTo, eitherWay, flag, needed, subcommand } from "./flags.js";
-import { locationOf, notify, openClient, openWallet, say, show } from "./session.js";
+import { locationOf, notify, openClient, openWallet, show } from "./session.js";
 
 const SETTINGS = ["url", "wait_seconds"] as const;
 type Setting = (typeof SETTINGS)[number];
@@ -54,7 +55,7 @@ async function showSettings(command: Command, only: Setting | "home" | undefined
     import("../../wallet/storage/config.js"),
   ]);
   const settings = { home, url, wait_seconds: readConfig(home).wait_seconds ?? WAIT_SECONDS_DEFAULT };
-  if (only) show(command, { [only]: settings[only] }, () => say(String(settings[only])));
+  if (only) show(command, { [only]: settings[only] }, () => print(String(settings[only])));
   else
     show(command, settings, () =>
       printTable(Object.entries(settings).map(([name, value]) => [name, String(value)])),
@@ -70,7 +71,7 @@ export function addKeyCommands(wallet: Command): void {
     ["export-mnemonic"],
   ).action(async (_flags: unknown, command: Command) => {
     const mnemonic = (await openWallet(command)).exportMnemonic();
-    show(command, { mnemonic }, () => say(mnemonic));
+    show(command, { mnemonic }, () => print(mnemonic));
   });
 
   subcommand(
@@ -107,7 +108,7 @@ export function addKeyCommands(wallet: Command): void {
     const viewingKey = (await openWallet(command)).exportViewingKey(
       needed(eitherWay(bare, accountId, "--account-id"), "--account-id"),
     );
-    show(command, { viewing_key: viewingKey }, () => say(viewingKey));
+    show(command, { viewing_key: viewingKey }, () => print(viewingKey));
   });
 
   subcommand(
@@ -139,7 +140,7 @@ export function addKeyCommands(wallet: Command): void {
       const wallet = await openWallet(command);
       await wallet.setPassword(remove ? undefined : await (await secrets()).askNewPassword(newPasswordFile));
       show(command, { is_encrypted: wallet.isEncrypted }, () =>
-        say(`The wallet is ${wallet.isEncrypted ? "" : "not "}encrypted now.`),
+        print(`The wallet is ${wallet.isEncrypted ? "" : "not "}encrypted now.`),
       );
     },
   );

@@ -1,6 +1,7 @@
 // auth-transfer, vault and pinata.
 import type { Command, Option } from "commander";
 import { formatAccountId } from "../../protocol/ids.js";
+import { print } from "../../system/terminal.js";
 import type { Amount } from "../../wallet/spending/operation.js";
 import {
   amountOrAll,
@@ -14,7 +15,7 @@ import {
   subcommand,
   wholeNumber,
 } from "./flags.js";
-import { openWallet, say, show } from "./session.js";
+import { openWallet, show } from "./session.js";
 import { orNewAccount, sends } from "./transaction.js";
 
 export interface PaymentFlags extends RecipientFlags {
@@ -92,7 +93,7 @@ export function addVaultCommands(wallet: Command): void {
     const { vault } = await import("../../wallet/reports/lookups.js");
     const { id, balance } = await (await openWallet(command)).lookUp(vault(accountId));
     show(command, { account_id: formatAccountId(id), balance }, () =>
-      say(`${formatAccountId(id)} holds ${balance}.`),
+      print(`${formatAccountId(id)} holds ${balance}.`),
     );
   });
 }

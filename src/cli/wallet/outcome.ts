@@ -10,11 +10,12 @@ import { formatHash } from "../../client/sending/outcome.js";
 import { toHex } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { formatAccountId } from "../../protocol/ids.js";
+import { print } from "../../system/terminal.js";
 import type { Operation } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { printError, printJson, printTable, terminalProgress } from "../output.js";
 import type { TransactionFlags } from "./flags.js";
-import { say, show, wantsJson } from "./session.js";
+import { show, wantsJson } from "./session.js";
 
 interface Job {
   readonly command: Command;
@@ -43,7 +44,7 @@ export async function submit({ command, wallet, operation, flags, extras }: Job)
   }
   show(command, json, () => {
     const news = Object.entries(extras).filter(([, id]) => !Object.values(accounts).includes(id));
-    say(
+    print(
       `${outcome.status === "committed" ? `Committed in block ${outcome.height}` : "Sent, and not yet in a block"}: ${summary}`,
     );
     printTable([
@@ -86,19 +87,19 @@ function withLabel({ labels }: Wallet, id: string): string {
 }
 
 function printPreview(wallet: Wallet, preview: PreviewJson): void {
-  say(`Dry run of a ${preview.kind} transaction. Nothing was sent.`);
-  if (preview.calls.length > 0) say("Calls:");
+  print(`Dry run of a ${preview.kind} transaction. Nothing was sent.`);
+  if (preview.calls.length > 0) print("Calls:");
   for (const { depth, program, instruction, args } of preview.calls) {
     const values = Object.entries(args?.values ?? {}).map(([name, value]) => ` ${name}=${brief(value)}`);
-    say(`${"  ".repeat(depth + 1)}${program?.name}.${instruction}${values.join("")}`);
+    print(`${"  ".repeat(depth + 1)}${program?.name}.${instruction}${values.join("")}`);
   }
-  if (preview.changes.length > 0) say("Changes:");
+  if (preview.changes.length > 0) print("Changes:");
   for (const { before, after } of preview.changes) {
     const [old, next] = [fieldsOf(before), fieldsOf(after)];
     const changed = [...new Set([...next.keys(), ...old.keys()])].filter(
       (name) => old.get(name) !== next.get(name),
     );
-    say(`  ${withLabel(wallet, after.account_id)}${changed.length === 0 ? ": none" : ""}`);
+    print(`  ${withLabel(wallet, after.account_id)}${changed.length === 0 ? ": none" : ""}`);
     printTable(
       changed.map((name) => [
         `    ${name}`,
@@ -107,10 +108,10 @@ function printPreview(wallet: Wallet, preview: PreviewJson): void {
     );
   }
   const payers = preview.payers.map(({ account_id }) => withLabel(wallet, account_id)).join(" and ");
-  say(`Fee: ${preview.fee} for ${preview.gas} gas${payers && `, paid by ${payers}`}`);
-  if (preview.reveals) say("It reveals:");
-  for (const sentence of preview.reveals ?? []) say(`  ${sentence}`);
-  for (const warning of preview.warnings) say(`Warning: ${warning}`);
+  print(`Fee: ${preview.fee} for ${preview.gas} gas${payers && `, paid by ${payers}`}`);
+  if (preview.reveals) print("It reveals:");
+  for (const sentence of preview.reveals ?? []) print(`  ${sentence}`);
+  for (const warning of preview.warnings) print(`Warning: ${warning}`);
 }
 
 function fieldsOf({

@@ -3,10 +3,11 @@ import { statSync } from "node:fs";
 import type { Command } from "commander";
 import { formatId } from "../../protocol/ids.js";
 import { quote } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import type { Program } from "../../vm/program.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { repeated, subcommand, usageError } from "./flags.js";
-import { say, show } from "./session.js";
+import { show } from "./session.js";
 import { sends } from "./transaction.js";
 
 const ACCOUNT_FORMS = `
@@ -94,12 +95,12 @@ async function describe(command: Command, wallet: Wallet, name: string): Promise
   ]);
   const program = programToJson(await wallet.client.program((await wallet.lookUp(lookups.program(name))).id));
   show(command, program, () => {
-    say(`${program.name} ${program.program_id}${program.summary && `: ${program.summary}`}`);
+    print(`${program.name} ${program.program_id}${program.summary && `: ${program.summary}`}`);
     for (const { name, summary, accounts, args } of program.instructions) {
-      say(`  ${name}${summary && `: ${summary}`}`);
+      print(`  ${name}${summary && `: ${summary}`}`);
       for (const { name, signs } of accounts)
-        say(`    --account ${name}=…${{ no: "", yes: " (signs)", "if-blank": " (signs if new)" }[signs]}`);
-      for (const { name, type } of args) say(`    --arg ${name}=<${type}>`);
+        print(`    --account ${name}=…${{ no: "", yes: " (signs)", "if-blank": " (signs if new)" }[signs]}`);
+      for (const { name, type } of args) print(`    --arg ${name}=<${type}>`);
     }
   });
 }

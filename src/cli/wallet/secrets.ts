@@ -5,12 +5,13 @@ import { Writable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { NssaError } from "../../protocol/errors.js";
 import { readTextFile } from "../../system/editable.js";
+import { printNotice, printPrompt } from "../../system/terminal.js";
 
 /** Asks on the terminal without showing what is typed. */
 export function promptHidden(question: string): Promise<string> {
   const silent = new Writable({ write: (_chunk, _encoding, done) => done() });
   const prompt = createInterface({ input: process.stdin, output: silent, terminal: true, historySize: 0 });
-  process.stderr.write(question);
+  printPrompt(question);
   return new Promise((resolve, reject) => {
     prompt.once("line", (line) => {
       resolve(line);
@@ -18,7 +19,7 @@ export function promptHidden(question: string): Promise<string> {
     });
     prompt.once("SIGINT", () => prompt.close());
     prompt.once("close", () => {
-      process.stderr.write("\n");
+      printNotice("");
       reject(new NssaError("cancelled", "Nothing was entered.", { hint: "Run the command again to retry." }));
     });
   });

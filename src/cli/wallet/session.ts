@@ -1,7 +1,7 @@
 // What every wallet command starts with. The wallet is loaded only here, so that --help stays quick.
 import type { Command } from "commander";
 import type { Client } from "../../client/index.js";
-import { printable } from "../../protocol/text.js";
+import { printNotice } from "../../system/terminal.js";
 import type { Wallet } from "../../wallet/wallet.js";
 import { printJson, terminalProgress } from "../output.js";
 import type { Location } from "./location.js";
@@ -19,13 +19,9 @@ const flagsOf = (command: Command): GlobalFlags => command.optsWithGlobals<Globa
 
 export const wantsJson = (command: Command): boolean => flagsOf(command).json === true;
 
-/** On stderr, so that stdout holds only the result. */
+/** A notice of the wallet's may run over lines, as the list of what a transaction reveals does. */
 export function notify(message: string): void {
-  console.error(message.split("\n").map(printable).join("\n"));
-}
-
-export function say(line: string): void {
-  console.log(printable(line));
+  printNotice(...message.split("\n"));
 }
 
 /** Prints the JSON, or else lets `forPeople` print. */
@@ -48,7 +44,7 @@ async function prepare(
   ]);
   const { verbose, passwordFile } = flagsOf(command);
   const client = new Client(url);
-  if (verbose) notify(`Wallet ${home}, node ${client.url}`);
+  if (verbose) printNotice(`Wallet ${home}, node ${client.url}`);
   return { home, client, password: givenPassword(passwordFile) };
 }
 

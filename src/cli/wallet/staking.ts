@@ -3,12 +3,13 @@ import type { Command, Option } from "commander";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
+import { print } from "../../system/terminal.js";
 import type { Delegation } from "../../wallet/operations/staking.js";
 import type { Amount } from "../../wallet/spending/operation.js";
 import { printTable } from "../output.js";
 import { eitherWay, flag, required, subcommand, usageError, wholeNumber } from "./flags.js";
 import { amountFlag } from "./native.js";
-import { locationOf, openClient, openWallet, say, show } from "./session.js";
+import { locationOf, openClient, openWallet, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 const fromFlag = (): Option => flag("--from <account>", "the staker, a public account").default("operator");
@@ -141,7 +142,7 @@ export function addStakingCommands(wallet: Command): void {
     });
     show(command, stakes, () =>
       rows.length === 0
-        ? say("No stake.")
+        ? print("No stake.")
         : printTable([["VALIDATOR", "STATUS", "STAKE", "REWARDS", "UNBONDING"], ...rows]),
     );
   });

@@ -2,6 +2,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { NssaError } from "../../protocol/errors.js";
 import { compiledPath } from "../../system/paths.js";
+import { relay } from "../../system/terminal.js";
 
 export type Step =
   | { readonly action: "init"; readonly r1cs: string; readonly ptau: string; readonly out: string }
@@ -30,8 +31,9 @@ export async function withSnarkjs<T>(
 ): Promise<T> {
   const child = fork(compiledPath("zk/ceremony/snarkjs-process.js"), {
     execArgv: [],
-    stdio: ["ignore", "ignore", "inherit", "ipc"],
+    stdio: ["ignore", "ignore", "pipe", "ipc"],
   });
+  if (child.stderr) relay(child.stderr, "stderr");
   const exited = once(child, "exit");
   const run = async (step: Step): Promise<StepOutcome> => {
     child.send(step, () => {});
