@@ -1,16 +1,29 @@
+import { dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defineConfig, type Plugin } from "vitest/config";
 
-const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+const ROOT = dirname(fileURLToPath(import.meta.url));
+
+/** Tests import src/, and get its build: that is what ships, and Node runs it quicker than Vite's copy. */
+const useBuiltSource: Plugin = {
+  name: "use-built-source",
+  enforce: "pre",
+  resolveId(specifier, importer) {
+    const entry = /^nssa-chain(?:\/(sdk|programs|testing))?$/.exec(specifier);
+    if (entry) return resolve(ROOT, "dist", entry[1] ?? "", "index.js");
+    if (!importer || !specifier.startsWith(".")) return undefined;
+    const [folder, ...rest] = relative(ROOT, resolve(dirname(importer), specifier)).split(sep);
+    return folder === "src" ? resolve(ROOT, "dist", ...rest) : undefined;
+  },
+};
+
+const SLOW = "**/*.slow.test.ts";
+const OWN_TARGETS = ["test/chaos/**", "test/docker/**", "test/package/**", "**/node_modules/**"];
 
 export default defineConfig({
-  resolve: {
-    alias: [
-      { find: /^nssa-chain$/, replacement: source("index.ts") },
-      { find: /^nssa-chain\/(sdk|programs|testing)$/, replacement: source("$1/index.ts") },
-    ],
-  },
+  plugins: [useBuiltSource],
   test: {
+    server: { deps: { external: [new RegExp(resolve(ROOT, "dist").replace(/[^\w/]/g, "\\$&"))] } },
     // fetch refuses file URLs, so a failed Go build fails the test instead of downloading a release.
     env: { RUNTIME: "process", NSSA_COMETBFT_MIRROR: "file:///tests-download-no-release" },
     // Timeouts only catch hangs: a first run also builds CometBFT and makes the proving keys.
@@ -23,9 +36,10 @@ export default defineConfig({
         test: {
           name: "test",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: ["test/chaos/**", "test/docker/**", "test/package/**", "**/node_modules/**"],
+          exclude: [SLOW, ...OWN_TARGETS],
         },
       },
+      { extends: true, test: { name: "slow", include: [`test/${SLOW}`], exclude: OWN_TARGETS } },
       {
         extends: true,
         test: { name: "chaos", include: ["test/chaos/**/*.test.ts"], testTimeout: 3_600_000 },

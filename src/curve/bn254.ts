@@ -51,6 +51,10 @@ export function viewOf(bytes: Uint8Array): DataView {
 
 /** Reads a 256-bit little-endian integer. */
 export function readElement(view: DataView, offset: number): bigint {
+  // Most of a witness is bits and small words.
+  let high = 0;
+  for (let at = 8; at < ELEMENT_BYTES; at += 4) high |= view.getInt32(offset + at);
+  if (high === 0) return view.getBigUint64(offset, true);
   let value = 0n;
   for (let at = 24; at >= 0; at -= 8) value = (value << 64n) | view.getBigUint64(offset + at, true);
   return value;

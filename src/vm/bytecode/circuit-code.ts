@@ -53,7 +53,9 @@ export interface CircuitCode {
 }
 
 function fill<T, R>(items: readonly T[], length: number, row: (item: T | undefined) => R[]): R[] {
-  return Array.from({ length }, (_, index) => row(items[index])).flat();
+  const filled: R[] = [];
+  for (let index = 0; index < length; index++) filled.push(...row(items[index]));
+  return filled;
 }
 
 const padded = (values: readonly number[] | undefined, length: number): number[] =>

@@ -9,6 +9,25 @@ export type Matrix = (typeof MATRICES)[number];
 
 const TERM_BYTES = 4 + ELEMENT_BYTES;
 
+/** Two million terms have twenty thousand coefficients between them, so equal ones share a bigint. */
+function sharingReader(view: DataView): (offset: number) => bigint {
+  const known = new Map<number, { readonly offset: number; readonly value: bigint }>();
+  const isSame = (a: number, b: number): boolean => {
+    for (let i = 0; i < ELEMENT_BYTES; i += 4)
+      if (view.getInt32(a + i) !== view.getInt32(b + i)) return false;
+    return true;
+  };
+  return (offset) => {
+    let key = 0;
+    for (let i = 0; i < ELEMENT_BYTES; i += 4) key = (Math.imul(key, 31) + view.getInt32(offset + i)) >> 1;
+    const earlier = known.get(key);
+    if (earlier && isSame(earlier.offset, offset)) return earlier.value;
+    const value = readElement(view, offset);
+    known.set(key, { offset, value });
+    return value;
+  };
+}
+
 /** A circuit's constraints, read from an .r1cs file. */
 export class R1cs {
   readonly wireCount: number;
@@ -17,7 +36,7 @@ export class R1cs {
   readonly constraintCount: number;
   /** The terms of a matrix's row begin at index `starts[3 * row + matrix]` of the two lists below. */
   readonly #starts: Uint32Array;
-  readonly #wires: number[] = [];
+  readonly #wires: Uint32Array;
   readonly #coefficients: bigint[] = [];
   #rowsByWire: number[][] | undefined;
 
@@ -30,13 +49,15 @@ export class R1cs {
     this.constraintCount = header.getUint32(60, true);
     this.#starts = new Uint32Array(this.constraintCount * 3 + 1);
     const body = viewOf(file.read(2));
-    for (let index = 1, offset = 0; index < this.#starts.length; index++) {
+    this.#wires = new Uint32Array(Math.floor(body.byteLength / TERM_BYTES));
+    const coefficientAt = sharingReader(body);
+    for (let index = 1, offset = 0, term = 0; index < this.#starts.length; index++) {
       const end = offset + 4 + body.getUint32(offset, true) * TERM_BYTES;
       for (offset += 4; offset < end; offset += TERM_BYTES) {
-        this.#wires.push(body.getUint32(offset, true));
-        this.#coefficients.push(readElement(body, offset + 4));
+        this.#wires[term++] = body.getUint32(offset, true);
+        this.#coefficients.push(coefficientAt(offset + 4));
       }
-      this.#starts[index] = this.#wires.length;
+      this.#starts[index] = term;
     }
   }
 
@@ -51,17 +72,23 @@ export class R1cs {
   violations(witness: Witness, rows?: readonly number[]): number[] {
     const { values } = witness;
     invariant(values.length === this.wireCount && values[0] === 1n, "the witness is not of this circuit");
-    const evaluate = (row: number, matrix: Matrix): bigint => {
-      let sum = 0n;
-      this.forEachTerm(row, matrix, (wire, coefficient) => {
-        const value = values[wire] as bigint;
-        if (value !== 0n) sum += coefficient * value;
-      });
-      return sum;
+    const isBroken = (row: number): boolean => {
+      const a = this.#evaluate(row, 0, values);
+      const product = a === 0n ? 0n : a * this.#evaluate(row, 1, values);
+      const c = this.#evaluate(row, 2, values);
+      return product !== c && (product - c) % SCALAR_MODULUS !== 0n;
     };
-    return (rows ?? Array.from({ length: this.constraintCount }, (_, row) => row)).filter(
-      (row) => (evaluate(row, 0) * evaluate(row, 1) - evaluate(row, 2)) % SCALAR_MODULUS !== 0n,
-    );
+    return (rows ?? Array.from({ length: this.constraintCount }, (_, row) => row)).filter(isBroken);
+  }
+
+  #evaluate(row: number, matrix: Matrix, values: readonly bigint[]): bigint {
+    let sum = 0n;
+    const end = at(this.#starts, 3 * row + matrix + 1);
+    for (let term = at(this.#starts, 3 * row + matrix); term < end; term++) {
+      const value = values[this.#wires[term] as number] as bigint;
+      if (value !== 0n) sum += (this.#coefficients[term] as bigint) * value;
+    }
+    return sum;
   }
 
   /** The rows that mention a wire. */
