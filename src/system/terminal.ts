@@ -9,20 +9,28 @@ export type Stream = "stdout" | "stderr";
 
 const DESCRIPTORS = { stdout: 1, stderr: 2 } as const;
 const ERASE_LINE = "\r\x1b[K";
+/** Bold, dim, underlined, inverse, the 16 colours and their ends. None moves the cursor or hides text. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: an escape character starts each of them
+const COLOUR = /\x1b\[(?:[0-47]|2[2-47]|[34][0-79]|(?:9|10)[0-7])m/;
+const END_COLOURS = "\x1b[0m";
 const FULL_PIPE_RETRY_MS = 10;
+
+const TABS = /(\t)/;
+const TABS_AND_COLOURS = new RegExp(`(\t|${COLOUR.source})`);
 
 interface Manner {
   readonly start?: "" | typeof ERASE_LINE;
-  readonly end?: "" | "\n" | "\r";
-  readonly keepsTabs?: boolean;
+  readonly end?: "" | "\n" | "\r" | `${typeof END_COLOURS}\n`;
+  /** What may pass unescaped. */
+  readonly keeps?: RegExp;
   readonly blocks?: boolean;
 }
 
-/** All output leaves here. A control character in it comes from `Manner`, and never from a line's text. */
+/** All output leaves here. A control character in it is one that `Manner` names. */
 function write(stream: Stream, lines: readonly string[], manner: Manner = {}): void {
-  const { start = "", end = "\n", keepsTabs, blocks } = manner;
+  const { start = "", end = "\n", keeps, blocks } = manner;
   const escaped = (line: string): string =>
-    keepsTabs ? line.split("\t").map(printable).join("\t") : printable(line);
+    (keeps ? line.split(keeps) : [line]).map((part, index) => (index % 2 ? part : printable(part))).join("");
   const text = lines.map((line) => `${start}${escaped(line)}${end}`).join("");
   if (blocks) writeBlocking(DESCRIPTORS[stream], Buffer.from(text));
   else open(stream).write(text);
@@ -72,19 +80,20 @@ export function printText(text: string, stream: Stream = "stdout"): void {
 
 /** An error on stderr, with its stack, fields and causes. */
 export function printStack(error: unknown): void {
-  write("stderr", format(error).split("\n"), { keepsTabs: true });
+  write("stderr", format(error).split("\n"), { keeps: TABS });
 }
 
 /** A line of another program's output. Its tabs stay, since Go indents stacks with them. */
 export function relayLine(line: string, stream: Stream = "stdout"): void {
-  write(stream, [line], { keepsTabs: true });
+  write(stream, [line], { keeps: TABS });
 }
 
 /** Passes on a child's output, which would go unescaped if the child inherited our streams. */
-export function relay(input: Readable, stream: Stream): void {
-  createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY }).on("line", (line) =>
-    relayLine(line, stream),
-  );
+export function relay(input: Readable, stream: Stream, { inColour = false } = {}): void {
+  createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY }).on("line", (line) => {
+    if (inColour) write(stream, [line], { keeps: TABS_AND_COLOURS, end: `${END_COLOURS}\n` });
+    else relayLine(line, stream);
+  });
 }
 
 /** A line of a log on stdout, which has left when this returns, so the last one before a crash is never lost. */

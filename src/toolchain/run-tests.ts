@@ -7,7 +7,7 @@ import { dirname, join, resolve } from "node:path";
 import { NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 import { compiledPath } from "../system/paths.js";
-import { areStreamsJoined, relay, type Stream } from "../system/terminal.js";
+import { areStreamsJoined, isTerminal, relay, type Stream } from "../system/terminal.js";
 
 export interface TestResult {
   readonly file: string;
@@ -36,9 +36,14 @@ function spawnRelayed(args: readonly string[], env: NodeJS.ProcessEnv, output: S
   const [command, ...before] = isJoined
     ? (["/bin/sh", "-c", 'exec "$@" 2>&1', "nssa-test", process.execPath] as const)
     : ([process.execPath] as const);
-  const child = spawn(command, [...before, ...args], { env, stdio: ["ignore", "pipe", "pipe"] });
-  relay(child.stdout, output);
-  relay(child.stderr, "stderr");
+  // The child sees only pipes, so it is told whether to colour them.
+  const inColour = !process.env.NO_COLOR && (isTerminal(output) || Boolean(process.env.FORCE_COLOR));
+  const child = spawn(command, [...before, ...args], {
+    env: { ...env, ...(inColour ? { FORCE_COLOR: "1" } : { NO_COLOR: "1", FORCE_COLOR: undefined }) },
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  relay(child.stdout, output, { inColour });
+  relay(child.stderr, "stderr", { inColour });
   return child;
 }
 
@@ -60,9 +65,7 @@ export async function runTests(
       ? []
       : [`--testNamePattern=(?:${filter.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")})`]),
   ];
-  // Colours would be shown as escapes, like any others that a test prints.
-  const env = { ...process.env, TMPDIR: scratch, TEMP: scratch, NO_COLOR: "1", FORCE_COLOR: undefined };
-  const child = spawnRelayed(args, env, output);
+  const child = spawnRelayed(args, { ...process.env, TMPDIR: scratch, TEMP: scratch }, output);
   const forward = (signal: NodeJS.Signals): void => void child.kill(signal);
   process.on("SIGINT", forward).on("SIGTERM", forward);
   try {

@@ -58,7 +58,7 @@ test("what a program's source throws is escaped, in the stack too", async () => 
   expect(JSON.parse(stdout).error.message).toContain(RAW);
 });
 
-test("a test's output is escaped, has no colours, and keeps its order", async () => {
+test("a test's output is escaped, keeps only its colours, and keeps its order", async () => {
   const file = project(
     "tested",
     "a.test.ts",
@@ -78,10 +78,12 @@ test("a test's output is escaped, has no colours, and keeps its order", async ()
     "test",
     file,
   ];
-  const { code, stdout } = await run("sh", args, { cwd, env: { FORCE_COLOR: "1" } });
+  const { code, stdout } = await run("sh", args, { cwd, env: { FORCE_COLOR: "1", NO_COLOR: undefined } });
   expect(code).toBe(1);
-  expect(stdout).toContain(SHOWN_IN_LINES);
-  expect(stdout).not.toContain("\x1b");
-  expect(stdout).not.toMatch(/\\u001b\[\d+m/);
-  expect(stdout).toMatch(/Error: no.*Test Files +1 failed/s);
+  expect(stdout).toContain("\x1b[31m");
+  const plain = stdout.replaceAll(new RegExp(`${"\x1b"}\\[\\d+m`, "g"), "");
+  expect(plain).toContain(SHOWN_IN_LINES);
+  expect(plain).not.toContain("\x1b");
+  expect(plain).not.toMatch(/\\u001b\[\d+m/);
+  expect(plain).toMatch(/Error: no.*Test Files +1 failed/s);
 });

@@ -39,6 +39,13 @@ test("a text and a stack keep their lines, and relayed output its tabs too", asy
   expect(stderr).toContain(`Error: ${SHOWN}\n    at `);
 });
 
+test("output that is relayed in colour can neither hide text nor colour the next line", async () => {
+  const { stdout } = await printed(`
+    import { Readable } from "node:stream";
+    terminal.relay(Readable.from(["\\x1b[31ma\\x1b[8m\\t\\x1b[1;8m" + RAW.replace("\\r", "")]), "stdout", { inColour: true });`);
+  expect(stdout).toBe(`\x1b[31ma\\u001b[8m\t\\u001b[1;8m${SHOWN.replace("\\u000d", "")}\x1b[0m\n`);
+});
+
 test("a table is aligned as it is shown", async () => {
   const { stdout } = await printed(`output.printTable([["\\n", "1"], ["abc", "2\\n"]]);`);
   expect(stdout).toBe("\\u000a  1\nabc     2\\u000a\n");
