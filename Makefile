@@ -2,6 +2,7 @@
 
 NSSA := bin/nssa
 VITEST := node_modules/.bin/vitest run
+NEED_FOR_TESTS = scripts/need.sh curl:curl jq:jq "$(or $(CHROMIUM),chromium):chromium,fonts-dejavu-core"
 INSTALLED := node_modules/.package-lock.json
 BUILT := dist/.built
 SOURCES := $(shell find src) tsconfig.json tsconfig.build.json
@@ -11,7 +12,8 @@ validators = $(if $(VALIDATORS),--validators "$(VALIDATORS)")
 one_node = $(if $(findstring /,$(NODE)),,$(if $(NODE),--node "$(NODE)"))
 
 .PHONY: help cli localnet localnet_start localnet-status localnet-logs localnet-stop localnet-reset \
-	abci node reset testnet test test-docker test-package lint format bench chaos golden conformance
+	abci node reset testnet test test-all test-changed test-docker test-package lint format bench chaos \
+	golden conformance
 
 help: ## List the targets
 	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 18
@@ -21,8 +23,10 @@ $(INSTALLED): package-lock.json
 	@npm ci --no-audit --no-fund --loglevel=error >&2
 	@touch $@
 
+# tsc leaves behind what it built from a file that has moved, where a test or a package would still find it.
 $(BUILT): $(INSTALLED) $(SOURCES)
 	@npm run --silent build >&2
+	@cd dist && find . -name '*.js' | while read -r js; do [ -e "../src/$${js%.js}.ts" ] || rm "$${js%.js}".*; done
 	@touch $@
 
 cli: $(BUILT) ## Build bin/nssa
@@ -56,9 +60,18 @@ reset: cli ## Wipe the data of `make abci` and `make node`
 testnet: cli ## Write VALIDATORS=N node homes to hand to operators
 	@$(NSSA) testnet $(validators) $(ARGS)
 
-test: cli ## Run every test, with real CometBFT and real proofs
-	@scripts/need.sh curl:curl jq:jq "$(or $(CHROMIUM),chromium):chromium,fonts-dejavu-core"
-	@$(VITEST) --project test $(ARGS)
+test: cli ## Test every part in a few minutes, with real CometBFT and real proofs
+	@$(NEED_FOR_TESTS)
+	@$(VITEST) --project quick $(ARGS)
+
+test-all: cli ## Run the slow tests too: larger networks, the whole manual and the benchmarks
+	@$(NEED_FOR_TESTS)
+	@$(VITEST) --project all $(ARGS)
+
+test-changed: cli ## Run the tests that your changes SINCE=commit (HEAD) touch; SLOW=1 adds slow ones
+	@$(NEED_FOR_TESTS)
+	@files=$$(node scripts/changed-tests.js "$(or $(SINCE),HEAD)" $(if $(SLOW),--slow)) && \
+		if [ -n "$$files" ]; then $(VITEST) --project all $$files $(ARGS); fi
 
 test-docker: cli ## Run the localnet in containers, on an engine of the test's own (needs root)
 	@$(VITEST) --project docker $(ARGS)
@@ -72,7 +85,7 @@ chaos: cli ## Run the long fault and agreement tests
 golden: cli ## Write test/fixtures/golden afresh, from a real localnet
 	@node scripts/run-typescript.js test/golden/make.ts
 
-lint: $(INSTALLED) ## Run the linter, the type checker and the import-direction check
+lint: $(INSTALLED) ## Run the linter, the type checker and the checks of imports
 	@node_modules/.bin/biome check --error-on-warnings
 	@node_modules/.bin/tsc -p tsconfig.json
 	@node scripts/check-imports.js

@@ -1,6 +1,7 @@
 import { dirname, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { defineConfig, type Plugin } from "vitest/config";
+import { LongestFirst } from "./test/support/longest-first.js";
 
 const ROOT = dirname(fileURLToPath(import.meta.url));
 
@@ -17,7 +18,7 @@ const useBuiltSource: Plugin = {
   },
 };
 
-const SLOW = "**/*.slow.test.ts";
+const TESTS = ["test/**/*.test.ts", "examples/**/*.test.ts"];
 const OWN_TARGETS = ["test/chaos/**", "test/docker/**", "test/package/**", "**/node_modules/**"];
 
 export default defineConfig({
@@ -29,17 +30,19 @@ export default defineConfig({
     // Timeouts only catch hangs: a first run also builds CometBFT and makes the proving keys.
     testTimeout: 600_000,
     hookTimeout: 900_000,
-    maxWorkers: 2,
+    maxWorkers: 3,
+    isolate: false,
+    // The circuits' checks make bigints by the million.
+    execArgv: ["--max-semi-space-size=64"],
+    globalSetup: ["test/support/build.ts"],
+    setupFiles: ["test/support/each-file.ts"],
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         extends: true,
-        test: {
-          name: "test",
-          include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: [SLOW, ...OWN_TARGETS],
-        },
+        test: { name: "quick", include: TESTS, exclude: ["**/*.slow.test.ts", ...OWN_TARGETS] },
       },
-      { extends: true, test: { name: "slow", include: [`test/${SLOW}`], exclude: OWN_TARGETS } },
+      { extends: true, test: { name: "all", include: TESTS, exclude: OWN_TARGETS } },
       {
         extends: true,
         test: { name: "chaos", include: ["test/chaos/**/*.test.ts"], testTimeout: 3_600_000 },

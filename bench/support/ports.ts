@@ -14,12 +14,21 @@ export function tryListen(port: number): Promise<Server | undefined> {
   });
 }
 
-/** The first of 999 ports that no test or benchmark will choose: this process holds the 1,000th until it exits. */
+const held: Server[] = [];
+
+/** The first of 999 ports that no test or benchmark will choose, while this process holds the 1,000th. */
 export async function freeBasePort(): Promise<number> {
   const start = randomInt(THOUSANDS.length);
   for (const offset of THOUSANDS.keys()) {
     const base = at(THOUSANDS, (start + offset) % THOUSANDS.length) * 1000;
-    if (await tryListen(base + 999)) return base;
+    const marker = await tryListen(base + 999);
+    if (!marker) continue;
+    held.push(marker);
+    return base;
   }
   throw new Error("Every range of test ports is taken.");
+}
+
+export function releaseBasePorts(): void {
+  for (const marker of held.splice(0)) marker.close();
 }

@@ -44,13 +44,17 @@ export function verifySignature(hash: Uint8Array, { signature, publicKey }: Witn
 }
 
 /** Adds one witness for each of the message's signers. `keys` may be in any order, and may hold others. */
-export function signTransaction(tx: SignableTransaction, keys: readonly KeyPair[]): Transaction {
+export function signTransaction(
+  tx: SignableTransaction,
+  keys: readonly KeyPair[],
+  sign: (hash: Uint8Array, secretKey: Uint8Array) => Uint8Array = signHash,
+): Transaction {
   const hash = messageHash(tx);
   const witnesses = tx.message.signers.map((signer) => {
     const key = keys.find(({ id }) => equalBytes(id, signer));
     if (!key)
       throw new NssaError("missing-key", `No key was given for the signer ${formatAccountId(signer)}.`);
-    return { signature: signHash(hash, key.secretKey), publicKey: key.publicKey };
+    return { signature: sign(hash, key.secretKey), publicKey: key.publicKey };
   });
   return { ...tx, witnesses };
 }

@@ -1,19 +1,16 @@
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CONSENSUS_FOLDERS } from "../../scripts/imports/consensus.js";
 import { LAYERS } from "../../scripts/imports/layers.js";
 import { packagePath } from "../../src/system/paths.js";
 import { run } from "../support/cli.js";
-import { tempDir } from "../support/temp.js";
+import { folderWith } from "../support/temp.js";
 
 async function problemsOf(files: Record<string, string>) {
-  const root = tempDir();
-  for (const [file, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, file)), { recursive: true });
-    writeFileSync(join(root, file), text);
-  }
-  const { code, stderr } = await run(process.execPath, [packagePath("scripts", "check-imports.js"), root]);
+  const { code, stderr } = await run(process.execPath, [
+    packagePath("scripts", "check-imports.js"),
+    folderWith(files),
+  ]);
   expect(code).toBe(stderr ? 1 : 0);
   return stderr.split("\n").filter(Boolean);
 }

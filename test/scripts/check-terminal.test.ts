@@ -1,9 +1,7 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { packagePath } from "../../src/system/paths.js";
 import { run } from "../support/cli.js";
-import { tempDir } from "../support/temp.js";
+import { folderWith } from "../support/temp.js";
 
 const CHILD = "write, so pipe the child's stdio";
 const BARRED = [
@@ -27,7 +25,6 @@ const ALLOWED = `// console.log
   pino(options, { write });`;
 
 test("in src and bench, only one module may reach the terminal", async () => {
-  const cwd = tempDir();
   const barred = BARRED.map(([line]) => line).join("\n");
   const files = {
     "src/cli/a.ts": barred,
@@ -36,10 +33,7 @@ test("in src and bench, only one module may reach the terminal", async () => {
     "src/zk/ceremony/snarkjs-process.ts": 'console.log = collect;\nconsole.log("a");',
     "bench/a.ts": barred,
   };
-  for (const [file, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(cwd, file)), { recursive: true });
-    writeFileSync(join(cwd, file), text);
-  }
+  const cwd = folderWith(files);
   const { code, stderr } = await run(process.execPath, [packagePath("scripts", "check-imports.js")], { cwd });
   const problemsIn = (file: string) =>
     BARRED.map(([, problem], i) => `${file}:${i + 1}: only system/terminal.ts may ${problem}`);

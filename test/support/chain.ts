@@ -1,4 +1,6 @@
 // The real app on a real store, driven as CometBFT would drive it, with no network and no waiting.
+import { randomBytes } from "node:crypto";
+import { signSchnorr } from "tiny-secp256k1";
 import { afterAll } from "vitest";
 import { type App, type AppOptions, type BlockInfo, createApp, createVerifier } from "../../src/app/index.js";
 import {
@@ -282,6 +284,7 @@ export function transferMessage(from: KeyPair, to: KeyPair, amount: bigint, nonc
   };
 }
 
+/** With libsecp256k1, which is several times quicker than the wallet's library. */
 export function signed(tx: SignableTransaction, keys: KeyPair[]) {
-  return encodeTransaction(signTransaction(tx, keys));
+  return encodeTransaction(signTransaction(tx, keys, (hash, key) => signSchnorr(hash, key, randomBytes(32))));
 }

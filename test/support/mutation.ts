@@ -170,3 +170,11 @@ export async function expectNoSteering(
   expect(found).not.toEqual([]);
   expect(found.filter((signal) => !allowed.includes(signal))).toEqual([]);
 }
+
+export async function expectPinned(name: keyof typeof CHOICES) {
+  const free = freeWires(await networkCircuit(name), mutationSubjects()[name].input);
+  // The inverse of zero, in a test for zero; a switch between equal wires; and what these jobs have no
+  // use for: an update's first nonce, the fee program with no fee, the disclosures before the last call.
+  const unread = /\.inv$|^main\.(switches|firstNonce|feeProgram|disclosedHashes)$/;
+  expect(free.filter((signal) => !unread.test(signal))).toEqual([]);
+}

@@ -5,6 +5,9 @@ export async function headerAt(url: string, height: number) {
   return (await rpc(url, "commit", { height: String(height) })).signed_header.header;
 }
 
+export const earliestAt = async (url: string) =>
+  Number((await rpc(url, "status")).sync_info.earliest_block_height);
+
 /** Runs `job` while something else holds the port. */
 export async function whileHolding<T>(port: number, job: () => Promise<T>) {
   const server = createServer((socket) => socket.destroy());

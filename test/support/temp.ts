@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
 
 const made: string[] = [];
@@ -13,4 +13,13 @@ export function tempDir() {
   const path = mkdtempSync(join(tmpdir(), "nssa-"));
   made.push(path);
   return path;
+}
+
+/** Writes texts by their paths under a folder, by default a new one. */
+export function folderWith(files: Record<string, string>, root = tempDir()) {
+  for (const [file, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, file)), { recursive: true });
+    writeFileSync(join(root, file), text);
+  }
+  return root;
 }
