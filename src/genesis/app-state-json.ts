@@ -3,10 +3,10 @@
 import { base64 } from "@scure/base";
 import { z } from "zod";
 import { accountData, NO_DATA, NO_OWNER } from "../protocol/account.js";
-import { equalBytes, fromHex, fromLittleEndian, toHex } from "../protocol/bytes.js";
+import { equalBytes, fromHex, fromLittleEndian, sha256, toHex } from "../protocol/bytes.js";
 import { formatConsensusKey } from "../protocol/consensus-key.js";
 import { FIELD_ORDER } from "../protocol/field.js";
-import { formatAccountId, formatId } from "../protocol/ids.js";
+import { formatAccountId, formatId, type ProgramId } from "../protocol/ids.js";
 import * as limits from "../protocol/limits.js";
 import {
   BASIS_POINTS,
@@ -153,6 +153,16 @@ export function appStateFromJson(value: unknown, source: string): AppState {
   return state;
 }
 
+/** Ids that this process has worked out. That is most of the time that a genesis takes to read, and a test reads many. */
+const knownIds = new Map<string, ProgramId>();
+
+function loadGenesisProgram(bytecode: Uint8Array): Program {
+  const digest = toHex(sha256(bytecode));
+  const program = loadProgram(bytecode, knownIds.get(digest));
+  if (knownIds.size < GENESIS_PROGRAMS_MAX) knownIds.set(digest, program.id);
+  return program;
+}
+
 function checkedProgram(
   { name, id, bytecode }: z.infer<typeof appStateSchema>["programs"][number],
   source: string,
@@ -160,7 +170,7 @@ function checkedProgram(
 ): AppState["programs"][number] {
   let program: Program;
   try {
-    program = loadProgram(bytecode);
+    program = loadGenesisProgram(bytecode);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     throw fieldError(source, ["programs", index, "bytecode"], error.message.replace(/\.$/, ""));

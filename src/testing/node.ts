@@ -24,12 +24,13 @@ import { programKey } from "../protocol/state-keys.js";
 import type { Envelope } from "../protocol/transaction.js";
 import { encodeTransaction, transactionHash } from "../protocol/transaction-codec.js";
 import { encryptOutput } from "../secrets/encrypt-output.js";
-import { type KeyPair, type SignableTransaction, signTransaction } from "../secrets/signing.js";
+import type { KeyPair, SignableTransaction } from "../secrets/signing.js";
 import { openTemporaryStore, type StateReader, type Store } from "../store/index.js";
 import type { Progress } from "../system/progress.js";
 import type { Program } from "../vm/program.js";
 import type { PrivatePlan } from "../zk/bundle/plan.js";
 import { bundleStatements } from "../zk/verify/statements.js";
+import { signQuickly } from "./sign.js";
 
 export const TEST_CHAIN_ID = "nssa-test";
 /** November 2023. It is fixed, so that tests give the same result on any day. */
@@ -168,13 +169,13 @@ export class TestNode {
 
   /** Gives the gas used, or throws the app's `Refusal`. */
   send(tx: SignableTransaction, keys: readonly KeyPair[]): Promise<bigint> {
-    return this.#sendBytes(encodeTransaction(signTransaction(tx, keys)));
+    return this.#sendBytes(encodeTransaction(signQuickly(tx, keys)));
   }
 
   async sendPrivate(plan: PrivatePlan, keys: readonly KeyPair[], progress?: Progress): Promise<bigint> {
     const { checkPlan } = await import("../zk/bundle/check.js");
     const proof = await checkPlan(plan, progress);
-    const bytes = encodeTransaction(signTransaction({ kind: "private", message: plan.message, proof }, keys));
+    const bytes = encodeTransaction(signQuickly({ kind: "private", message: plan.message, proof }, keys));
     this.#checked.add(toHex(transactionHash(bytes)));
     return this.#sendBytes(bytes);
   }

@@ -16,7 +16,7 @@ export interface Program extends ProgramCode {
 
 /**
  * Validates bytecode in full, or throws a `Refusal`. Working out the id takes several Poseidon hashes for
- * each instruction, so pass `knownId` for bytecode that comes from this node's own store, and only then.
+ * each instruction, so pass `knownId` where this node has worked it out before, and only then.
  */
 export function loadProgram(bytecode: Uint8Array, knownId?: ProgramId): Program {
   const code = decodeBytecode(bytecode);

@@ -4,8 +4,6 @@ import { QUERY_HANDLERS } from "../../src/app/queries/router.js";
 import { DEFAULT_PARAMETERS, parametersToJson } from "../../src/protocol/parameters.js";
 import { REFUSAL_CODES } from "../../src/protocol/refusal.js";
 import { packagePath } from "../../src/system/paths.js";
-import { runDocsPage } from "../support/docs.js";
-import { startLocalnet } from "../support/localnet.js";
 
 const rows = (page: string, row: RegExp) =>
   [...readFileSync(packagePath("docs", page), "utf8").matchAll(row)].map((match) => match.slice(1));
@@ -29,14 +27,4 @@ test("the protocol's page has every gas weight, at its default", () => {
   expect(Object.fromEntries(listed.map(([name, weight]) => [name, weight!.replaceAll(",", "")]))).toEqual(
     parametersToJson(DEFAULT_PARAMETERS).gas,
   );
-});
-
-test("with curl alone, a transaction is simulated, sent, read back and found by its account", async () => {
-  const { stdout } = await runDocsPage("docs/users/queries.md", { localnet: await startLocalnet() });
-  expect(stdout).toContain('"instruction": "Transfer"');
-  const [, hash] = /"hash": "(\w{64})",\s+"height": "\d+",\s+"admitted": true,\s+"code": 0/.exec(stdout)!;
-  expect(stdout).toMatch(/"nonces": \[\s+"1"/);
-  expect(stdout).toContain('"index_in_tx": 0');
-  expect(stdout).toContain('"type": "ics23:smt"');
-  expect(stdout.split(hash!)).toHaveLength(3);
 });

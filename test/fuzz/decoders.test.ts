@@ -1,3 +1,4 @@
 import { testDecoders } from "./decoders.js";
 
-testDecoders({ scale: 1, firstSeed: 0 });
+// The first of the cases that decoders.slow.test.ts runs.
+testDecoders({ scale: 0.2, firstSeed: 0 });

@@ -82,10 +82,11 @@ const DECODERS = [
 export function testDecoders({ scale, firstSeed }: { scale: number; firstSeed: number }) {
   for (const { target, claim, cases, prepare, outcomes } of DECODERS) {
     test(`${target}: ${claim}`, async () => {
-      const seeds = seedsToRun(cases * scale, firstSeed);
+      const seeds = seedsToRun(Math.round(cases * scale), firstSeed);
       const tally = await fuzz(target, seeds, await prepare?.());
-      // A seed that is replayed alone has just one.
-      if (seeds.length > 1) expect(Object.keys(tally)).toEqual(expect.arrayContaining(outcomes));
+      expect(Object.values(tally).reduce((sum, count) => sum + count)).toBe(seeds.length);
+      // Fewer cases, or a seed that is replayed alone, need not meet the rarest.
+      if (seeds.length >= cases) expect(Object.keys(tally)).toEqual(expect.arrayContaining(outcomes));
     });
   }
 }

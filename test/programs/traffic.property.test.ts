@@ -18,11 +18,12 @@ function market(random: Seeded) {
   const get = (id: Uint8Array) => accounts.get(toHex(id)) ?? BLANK_ACCOUNT;
   const keyed: Uint8Array[] = [];
   const fresh = () => keyed[keyed.push(random.bytes()) - 1]!;
-  const decoded = () =>
-    [...accounts].map(([key, { data }]) => ({
-      id: new Uint8Array(Buffer.from(key, "hex")),
-      ...decodeData([...token.layouts, Pool], data),
-    }));
+  const readings = new Map<string, { id: Uint8Array } & ReturnType<typeof decodeData>>();
+  const decoded = () => [...readings.values()];
+  const put = (id: Uint8Array, state: AccountState) => {
+    accounts.set(toHex(id), state);
+    readings.set(toHex(id), { id, ...decodeData([...token.layouts, Pool], state.data) });
+  };
   const holdingsOf = (definition: Uint8Array) =>
     decoded().filter(({ layout, values }) => {
       const isHolding = programs.Holding.members.some(({ name }) => name === layout?.name);
@@ -34,7 +35,7 @@ function market(random: Seeded) {
     const given = ids.map((id) => ({ id, ...get(id), signs: keyed.some((own) => equalBytes(own, id)) }));
     try {
       const { states } = run(program, name, given, args, [token]);
-      for (const [index, id] of ids.entries()) accounts.set(toHex(id), states[index]!);
+      for (const [index, id] of ids.entries()) put(id, states[index]!);
       return `${program.name}.${name}`;
     } catch (error) {
       if (error instanceof Refusal) return undefined;

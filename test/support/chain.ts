@@ -1,6 +1,5 @@
 // The real app on a real store, driven as CometBFT would drive it, with no network and no waiting.
-import { randomBytes } from "node:crypto";
-import { signSchnorr } from "tiny-secp256k1";
+
 import { afterAll } from "vitest";
 import { type App, type AppOptions, type BlockInfo, createApp, createVerifier } from "../../src/app/index.js";
 import {
@@ -26,13 +25,9 @@ import { Refusal, refusalCodeOf } from "../../src/protocol/refusal.js";
 import type { StakingAction } from "../../src/protocol/staking-action.js";
 import type { Envelope } from "../../src/protocol/transaction.js";
 import { encodeTransaction } from "../../src/protocol/transaction-codec.js";
-import {
-  type KeyPair,
-  keyPair,
-  type SignableTransaction,
-  signTransaction,
-} from "../../src/secrets/signing.js";
+import { type KeyPair, keyPair, type SignableTransaction } from "../../src/secrets/signing.js";
 import { openStore, type Store, type StoreOptions } from "../../src/store/index.js";
+import { signQuickly } from "../../src/testing/sign.js";
 import type { Program } from "../../src/vm/program.js";
 import { encodeInstruction, type InputValues } from "../../src/vm/values.js";
 import { tempDir } from "./temp.js";
@@ -284,7 +279,6 @@ export function transferMessage(from: KeyPair, to: KeyPair, amount: bigint, nonc
   };
 }
 
-/** With libsecp256k1, which is several times quicker than the wallet's library. */
 export function signed(tx: SignableTransaction, keys: KeyPair[]) {
-  return encodeTransaction(signTransaction(tx, keys, (hash, key) => signSchnorr(hash, key, randomBytes(32))));
+  return encodeTransaction(signQuickly(tx, keys));
 }

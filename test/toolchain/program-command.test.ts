@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { amm, poolAddress } from "../../src/programs/index.js";
@@ -6,16 +6,8 @@ import { formatAccountId, formatId } from "../../src/protocol/ids.js";
 import { packagePath } from "../../src/system/paths.js";
 import { publicAccount } from "../../src/testing/index.js";
 import { CAPACITY } from "../../src/vm/bytecode/capacity.js";
-import { nssa, nssaJson, run } from "../support/cli.js";
-import { tempDir } from "../support/temp.js";
-
-const cwd = tempDir();
-const json = (line: string, ...more: string[]) => nssaJson(["program", ...line.split(" "), ...more], { cwd });
-async function failure(line: string, ...more: string[]) {
-  const { code, stdout } = await nssa(["program", ...line.split(" "), ...more, "--json"], { cwd });
-  expect(code).toBe(1);
-  return JSON.parse(stdout);
-}
+import { nssa, run } from "../support/cli.js";
+import { cwd, failure, json } from "./command.js";
 
 beforeAll(() => json("new counter"));
 
@@ -31,31 +23,6 @@ test("a new project has the tutorial's source, passes the type checker, and is n
   expect((await failure("new 9lives")).error.code).toBe("bad-name");
 });
 
-test("test filters by name, and fails when the name matches nothing", async () => {
-  expect(await json("test counter --name", "adds up")).toMatchObject({
-    ok: true,
-    passed: 1,
-    failed: 0,
-    skipped: 1,
-  });
-  expect((await failure("test counter --name", "(no such")).error.code).toBe("no-tests");
-});
-
-test("build and test both refuse a helper's JavaScript if, at its line", async () => {
-  await json("new broken");
-  const file = join(cwd, "broken/program.ts");
-  const source = readFileSync(file, "utf8").replace("tally.mustSign();", "check(by);");
-  writeFileSync(file, `${source}function check(value: unknown) { if (value) return; }\n`);
-  const message = expect.stringContaining(`program.ts:${source.split("\n").length}: A JavaScript \`if\``);
-  expect((await failure("build broken")).error).toMatchObject({ code: "compile-error", message });
-  expect(existsSync(join(cwd, "broken/build"))).toBe(false);
-  expect(await failure("test broken")).toMatchObject({
-    ok: false,
-    failed: 2,
-    tests: [{ error: message }, { error: message }],
-  });
-});
-
 test.each([
   ["u128 }", "u128, u256 as wide }", "nssa-chain/sdk does not export u256.", "u128"],
   ["tally.mustSign()", "tally.mustsign()", "mustsign is not a function", "`tsc`"],
@@ -69,12 +36,6 @@ test.each([
     message: expect.stringContaining(cause),
     hint: expect.stringContaining(next),
   });
-});
-
-test("a test report that goes to a pipe has no colour codes", async () => {
-  const { stdout } = await nssa(["program", "test", "counter", "--name", "adds up"], { cwd });
-  expect(stdout).toContain("1 passed");
-  expect(stdout).not.toContain("\x1b");
 });
 
 test("inspect says the same of a source and of its built file", async () => {

@@ -39,6 +39,8 @@ export class R1cs {
   readonly #wires: Uint32Array;
   readonly #coefficients: bigint[] = [];
   #rowsByWire: number[][] | undefined;
+  /** The last witness that broke no row. */
+  #satisfying: readonly bigint[] | undefined;
 
   constructor(path: string) {
     const file = new SectionFile(path, "r1cs");
@@ -78,7 +80,24 @@ export class R1cs {
       const c = this.#evaluate(row, 2, values);
       return product !== c && (product - c) % SCALAR_MODULUS !== 0n;
     };
-    return (rows ?? Array.from({ length: this.constraintCount }, (_, row) => row)).filter(isBroken);
+    if (rows) return rows.filter(isBroken);
+    const broken = this.#rowsInDoubt(values).filter(isBroken);
+    if (broken.length === 0) this.#satisfying = [...values];
+    return broken;
+  }
+
+  /** Witnesses have much in common, and a row that held still holds if none of its wires has changed. */
+  #rowsInDoubt(values: readonly bigint[]): number[] {
+    const rows = Array.from({ length: this.constraintCount }, (_, row) => row);
+    const known = this.#satisfying;
+    if (!known) return rows;
+    const hasChanged = values.map((value, wire) => value !== known[wire]);
+    return rows.filter((row) => {
+      const end = at(this.#starts, 3 * row + 3);
+      for (let term = at(this.#starts, 3 * row); term < end; term++)
+        if (hasChanged[this.#wires[term] as number]) return true;
+      return false;
+    });
   }
 
   #evaluate(row: number, matrix: Matrix, values: readonly bigint[]): bigint {

@@ -44,6 +44,22 @@ describe("witnesses", () => {
     circuit = await loadCircuit(circuitFile(SOURCE));
   });
 
+  test("passing over the rows that held last time hides no broken one, however often it is asked", () => {
+    const rows = Array.from({ length: circuit.r1cs.constraintCount }, (_, row) => row);
+    let refused = 0;
+    for (const n of [23n, 24n]) {
+      const honest = circuit.witness({ ...input, n });
+      for (let wire = 1; wire < honest.length; wire++) {
+        expect(circuit.violations(honest)).toEqual([]);
+        const forged = honest.with(wire, 40n);
+        const broken = circuit.violations(forged, rows);
+        expect([circuit.violations(forged), circuit.violations(forged)]).toEqual([broken, broken]);
+        refused += Number(broken.length > 0);
+      }
+    }
+    expect(refused).toBeGreaterThan(10);
+  });
+
   test("buses, negative numbers and booleans go in, and the constraints accept the witness", () => {
     const witness = circuit.witness(input);
     expect(circuit.publicInputs(witness)).toEqual([39n, 24n * 25n, 23n]);

@@ -1,0 +1,3 @@
+import { testDecoders } from "./decoders.js";
+
+testDecoders({ scale: 1, firstSeed: 0 });
