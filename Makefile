@@ -82,8 +82,8 @@ test-package: cli ## Install the package in empty folders, from npm pack and fro
 chaos: cli ## Run the long fault and agreement tests
 	@$(VITEST) --project chaos --no-file-parallelism $(ARGS)
 
-golden: cli ## Write test/fixtures/golden afresh, from a real localnet
-	@node scripts/run-typescript.js test/golden/make.ts
+golden: cli ## Write a new set of fixtures, test/fixtures/golden-NAME, from a real localnet
+	@node scripts/run-typescript.js test/golden/make.ts "$(or $(NAME),new)"
 
 lint: $(INSTALLED) ## Run the linter, the type checker and the checks of imports
 	@node_modules/.bin/biome check --error-on-warnings

@@ -1,5 +1,5 @@
 // docs/users/cli.md ends with a reference written from the commands themselves. After changing one, run
-// `make cli && npx vitest run test/cli/reference --update`.
+// `make test ARGS="test/cli/reference --update"`.
 import { readFileSync } from "node:fs";
 import type { Command, Option } from "commander";
 import { expect, test } from "vitest";

@@ -1,5 +1,5 @@
-// Writes test/fixtures/golden from a real localnet, used through the CLI. Run it with `make golden`.
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+// Writes a new set beside test/fixtures/golden, from a real localnet used through the CLI. Run it with `make golden`.
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -11,6 +11,9 @@ import { nssaJson } from "../support/cli.js";
 import { freeBasePort } from "../support/ports.js";
 import { waitFor } from "../support/wait.js";
 import { GOLDEN, type GoldenBlock, PASSWORD } from "./layout.js";
+
+const target = `${GOLDEN}-${process.argv.at(-1)}`;
+if (existsSync(target)) throw new Error(`${target} exists, and a set is never rewritten. Give another NAME.`);
 
 const cwd = mkdtempSync(join(tmpdir(), "nssa-golden-"));
 const [net, out] = [join(cwd, "localnet"), join(cwd, "golden")];
@@ -117,9 +120,8 @@ try {
     lines.push(`${JSON.stringify(await readBlock(height))}\n`);
   writeFileSync(join(out, "blocks.jsonl"), lines.join(""));
 
-  rmSync(GOLDEN, { recursive: true, force: true });
-  cpSync(out, GOLDEN, { recursive: true });
-  console.error(`Wrote ${lastHeight} blocks and the files beside them to ${GOLDEN}.`);
+  cpSync(out, target, { recursive: true });
+  console.error(`Wrote ${lastHeight} blocks and the files beside them to ${target}.`);
 } finally {
   await nssa("localnet stop").catch(() => {});
   rmSync(cwd, { recursive: true, force: true });

@@ -1,5 +1,5 @@
 // A program written against a release keeps working in every later one. After adding to the surface, run
-// `make cli && npx vitest run test/surface --update`, which never touches a release's folder.
+// `make test ARGS="test/surface --update"`, which never touches a release's folder.
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { compare } from "./compare.js";
