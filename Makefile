@@ -18,9 +18,10 @@ one_node = $(if $(findstring /,$(NODE)),,$(if $(NODE),--node "$(NODE)"))
 help: ## List the targets
 	@grep -E '^[a-z-]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 18
 
+# JOBS lets the native signature library compile on every core.
 $(INSTALLED): package-lock.json
 	@echo "Installing dependencies" >&2
-	@npm ci --no-audit --no-fund --loglevel=error >&2
+	@JOBS=max npm ci --no-audit --no-fund --loglevel=error >&2
 	@touch $@
 
 # tsc leaves behind what it built from a file that has moved, where a test or a package would still find it.

@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { nssa, nssaJson } from "../support/cli.js";
@@ -5,7 +7,7 @@ import { rpc, waitForHeight } from "../support/cometbft.js";
 import { nssaInForeground } from "../support/foreground.js";
 import type { TestLocalnet } from "../support/localnet.js";
 import { earliestAt, headerAt } from "../support/observe.js";
-import { freeBasePort } from "../support/ports.js";
+import { freeBasePort, freePort } from "../support/ports.js";
 import { tempDir } from "../support/temp.js";
 import { bobAt, networkToJoin } from "./to-join.js";
 
@@ -67,5 +69,26 @@ describe("join", () => {
     expect(stderr).toContain("error[blocks-pruned]");
     await node.stop();
     expect((await nssa(["reset", "--app-only"], place)).stderr).toContain("error[unsafe-reset]");
+  });
+
+  test.each([
+    [["--genesis-hash", "00".repeat(32)], "error[genesis-mismatch]"],
+    [["--trust-height", "2", "--trust-hash", "00".repeat(32)], "error[trust-mismatch]"],
+    [["--trust-height", "2"], "go together"],
+    [["--listen", "no such host"], "error[bad-address]"],
+  ])("with %j is refused, and writes nothing", async (args, message) => {
+    const home = join(tempDir(), "home");
+    const { code, stderr } = await net.nssa(["join", net.url(), "--home", home, ...args]);
+    expect(stderr).toContain(message);
+    expect([code, existsSync(home)]).toEqual([1, false]);
+  });
+
+  test("names a URL with nothing behind it, or with something that is no node", async () => {
+    const port = await freePort();
+    const attempt = async () => (await net.nssa(["join", `127.0.0.1:${port}`, "--home", tempDir()])).stderr;
+    expect(await attempt()).toMatch(/node-unreachable.*ECONNREFUSED/);
+    const server = createServer((_, response) => response.end("<html>")).listen(port, "127.0.0.1");
+    expect(await attempt()).toContain("did not answer as CometBFT does");
+    server.close();
   });
 });

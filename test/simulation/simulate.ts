@@ -26,7 +26,7 @@ export async function simulate(world: World, seed: number) {
     await run.finish();
     return run.seen;
   } catch (error) {
-    const replay = `NSSA_SEED=${seed} make test ARGS=test/simulation`;
+    const replay = `NSSA_SEED=${seed} make test-all ARGS=test/simulation`;
     if (error instanceof Error)
       error.message = `Seed ${seed} failed ${run.doing}. Replay it with: ${replay}\n${error.message}`;
     throw error;
