@@ -1,6 +1,7 @@
-import { dirname, relative, resolve, sep } from "node:path";
+import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { defineConfig, type Plugin } from "vitest/config";
+import { builtFile, entryModule } from "./scripts/built-source.js";
 import { LongestFirst } from "./test/support/longest-first.js";
 
 const ROOT = dirname(fileURLToPath(import.meta.url));
@@ -10,11 +11,9 @@ const useBuiltSource: Plugin = {
   name: "use-built-source",
   enforce: "pre",
   resolveId(specifier, importer) {
-    const entry = /^nssa-chain(?:\/(sdk|programs|testing))?$/.exec(specifier);
-    if (entry) return resolve(ROOT, "dist", entry[1] ?? "", "index.js");
-    if (!importer || !specifier.startsWith(".")) return undefined;
-    const [folder, ...rest] = relative(ROOT, resolve(dirname(importer), specifier)).split(sep);
-    return folder === "src" ? resolve(ROOT, "dist", ...rest) : undefined;
+    const entry = entryModule(specifier);
+    if (entry) return resolve(ROOT, "dist", entry);
+    return importer && specifier.startsWith(".") ? builtFile(ROOT, dirname(importer), specifier) : undefined;
   },
 };
 

@@ -1,13 +1,14 @@
 // What a file uses when it runs: what it imports, the files that it names, and the commands that it calls.
+
 import { readFileSync } from "node:fs";
 import { join, posix } from "node:path";
+import { entryModule } from "../built-source.js";
 import { nodesOf, readModule } from "../imports/modules.js";
 
 const CLI = "bin/nssa";
 const MAIN = "src/cli/main.ts";
 const COMMANDS = "src/cli/commands/";
 const DEFINES_PATHS = "src/system/paths.ts";
-const ENTRY = /^nssa-chain(?:\/(sdk|programs|testing))?$/;
 
 const sourceOf = (path) => path.replace(/^dist(\/|$)/, "src$1").replace(/^(src\/.*)\.js$/, "$1.ts");
 
@@ -88,8 +89,8 @@ export class Uses {
     const named = [...paths, ...spelt];
     const folders = [...paths.map((path) => `${path}/`), ...spelt.filter((text) => text.endsWith("/"))];
     const imported = imports.flatMap(({ specifier = "", file, isType }) => {
-      const entry = ENTRY.exec(specifier);
-      if (entry) return [posix.join("src", entry[1] ?? "", "index.ts")];
+      const entry = entryModule(specifier);
+      if (entry) return [sourceOf(`src/${entry}`)];
       return file && !isType ? [sourceOf(file), near(specifier)] : [];
     });
     const inFolders = file === MAIN ? [] : folders.flatMap((folder) => this.#inFolder(folder));

@@ -1,6 +1,6 @@
 // Every node must get the same result from the rules, so they may not ask the machine anything.
 import { layerOf } from "./layers.js";
-import { nodesOf } from "./modules.js";
+import { nodesOf, reportLines } from "./modules.js";
 
 export const CONSENSUS_FOLDERS = [
   "curve",
@@ -55,8 +55,5 @@ export function consensusProblems({ file, program, imports }) {
     ...imports.map((imported) => [imported.line, importProblem(imported)]),
     ...[...nodesOf(program)].map(([node, parent]) => [node.loc.start.line, nameProblem(node, parent)]),
   ];
-  const problems = found.filter(([, problem]) => problem);
-  return [
-    ...new Set(problems.map(([line, problem]) => `${file}:${line}: consensus rules may not ${problem}`)),
-  ];
+  return reportLines(file, "consensus rules may not", found);
 }

@@ -40,3 +40,9 @@ export function readModules(root) {
   const paths = files.map((file) => file.replaceAll(sep, "/")).sort();
   return new Map(paths.map((file) => [file, readModule(root, file)]));
 }
+
+/** A line for each distinct `[line, problem]` that has a problem, worded after `rule`. */
+export function reportLines(file, rule, found) {
+  const problems = found.filter(([, problem]) => problem);
+  return [...new Set(problems.map(([line, problem]) => `${file}:${line}: ${rule} ${problem}`))];
+}

@@ -1,5 +1,5 @@
 // One module escapes all that reaches the terminal, so no other may write there, or let a child do so.
-import { nodesOf } from "./modules.js";
+import { nodesOf, reportLines } from "./modules.js";
 
 const TERMINAL = "system/terminal.ts";
 /** It replaces `console.log`, to collect what snarkjs says. */
@@ -67,6 +67,5 @@ export function terminalProblems({ file, program, imports }) {
         globalProblem(node, parent) ?? stdioProblem(node) ?? callProblem(node),
       ]),
   ];
-  const problems = found.filter(([, problem]) => problem);
-  return [...new Set(problems.map(([line, problem]) => `${file}:${line}: only ${TERMINAL} may ${problem}`))];
+  return reportLines(file, `only ${TERMINAL} may`, found);
 }
