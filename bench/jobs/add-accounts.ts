@@ -1,7 +1,7 @@
 import { createApp } from "../../src/app/index.js";
+import { loadKeys, numbered } from "../../src/localnet/load/transfers.js";
 import { appDataFolder } from "../../src/node/home/home.js";
 import { openStore } from "../../src/store/index.js";
-import { loadKeys, numbered } from "../load/transactions.js";
 import { answer } from "../support/job.js";
 import { openMarket } from "../support/market.js";
 import { initChainRequest, nativeAccount, seed } from "../support/state.js";

@@ -4,13 +4,20 @@ import { type App, createApp } from "../../src/app/index.js";
 import { readGenesisFile } from "../../src/genesis/index.js";
 import { readAccount } from "../../src/ledger/accounts.js";
 import { type Chain, nextBlock, readChain } from "../../src/ledger/chain.js";
+import {
+  loadKeys,
+  numbered,
+  scattered,
+  signCall,
+  termsOf,
+  transferSigner,
+} from "../../src/localnet/load/transfers.js";
 import { appDataFolder, genesisFile } from "../../src/node/home/home.js";
 import { amm, token } from "../../src/programs/index.js";
 import { consensusAddress } from "../../src/protocol/consensus-key.js";
 import { at, invariant } from "../../src/protocol/errors.js";
 import { decodeTransaction } from "../../src/protocol/transaction-codec.js";
 import { openStore, type Store } from "../../src/store/index.js";
-import { loadKeys, numbered, scattered, signCall, termsOf, transferSigner } from "../load/transactions.js";
 import { answer } from "../support/job.js";
 import { swapCall, traders } from "../support/market.js";
 import { timeMs } from "../support/timing.js";
@@ -32,11 +39,11 @@ export interface BlocksRun {
 
 /** About what one read of the socket brings. */
 const CHECKS_AT_ONCE = 200;
-/** Further ahead of its answers, a sender would be told that the app is busy. */
+/** How far a burst runs ahead of its answers. */
 const CHECKS_AHEAD = 2_000;
 
 function transfers(store: Store, chain: Chain, { count, accounts }: RunBlocks): Uint8Array[] {
-  const sign = transferSigner(chain.chainId, chain.parameters);
+  const { sign } = transferSigner(chain.chainId, chain.parameters);
   const senders = loadKeys(count);
   return senders.map((sender, index) => {
     const to = (index + 1 + scattered(index, accounts - 1)) % accounts;
@@ -54,7 +61,7 @@ function swaps(store: Store, chain: Chain, { count }: RunBlocks): Uint8Array[] {
     isAuthorized: id === at(keys, 0).id,
   }));
   const terms = termsOf(chain, sample, slots, [amm, token]);
-  return keys.map((trader, index) => signCall(terms, swapCall(trader, index), trader, 0n));
+  return keys.map((trader, index) => signCall(terms, swapCall(trader, index), [trader], [0n]));
 }
 
 async function checkAll(app: App, txs: readonly Uint8Array[]): Promise<void> {

@@ -1,6 +1,8 @@
 // The real app on a socket, with many outputs added to its genesis. It serves until it is killed.
 import { serveAbci } from "../../src/abci/index.js";
 import { createApp } from "../../src/app/index.js";
+import { curve } from "../../src/localnet/load/curve.js";
+import { numbered, scattered } from "../../src/localnet/load/transfers.js";
 import { appDataFolder } from "../../src/node/home/home.js";
 import { LOOPBACK } from "../../src/node/ports.js";
 import { at } from "../../src/protocol/errors.js";
@@ -16,8 +18,6 @@ import type { PrivateAccountChange } from "../../src/protocol/transaction.js";
 import { openStore } from "../../src/store/index.js";
 import { printStack } from "../../src/system/terminal.js";
 import { parseAddress } from "../../src/wallet/keys/viewing.js";
-import { curve } from "../load/curve.js";
-import { numbered, scattered } from "../load/transactions.js";
 import { nativeAccount, seed } from "../support/state.js";
 
 export interface ServeOutputs {

@@ -1,5 +1,6 @@
 // One pool, and traders who hold both of its tokens.
 import type { Accounts } from "../../src/ledger/accounts.js";
+import { type Call, loadKeys, numbered } from "../../src/localnet/load/transfers.js";
 import {
   amm,
   FungibleHolding,
@@ -12,7 +13,6 @@ import {
 import type { Account } from "../../src/protocol/account.js";
 import type { AccountId } from "../../src/protocol/ids.js";
 import type { KeyPair } from "../../src/secrets/signing.js";
-import { type Call, loadKeys, numbered } from "../load/transactions.js";
 
 const RESERVE = 10n ** 15n;
 const [TOKEN_A, TOKEN_B] = [numbered("token", 0), numbered("token", 1)];

@@ -4,11 +4,11 @@ import { setTimeout } from "node:timers/promises";
 import { createLocalnet } from "../../src/localnet/create.js";
 import { nodeHome, rpcUrl, selectNodes } from "../../src/localnet/localnet.js";
 import { planChain } from "../../src/network/founding.js";
+import { BatchRpc } from "../../src/node/cometbft/batch-rpc.js";
 import { findCometbft } from "../../src/node/cometbft/binary.js";
 import type { AccountId } from "../../src/protocol/ids.js";
 import type { Child } from "../../src/system/child.js";
 import { noProgress } from "../../src/system/progress.js";
-import { Rpc } from "../load/rpc.js";
 import { freeBasePort } from "./ports.js";
 import type { Scope } from "./scope.js";
 
@@ -62,7 +62,7 @@ export async function startNetwork(scope: Scope, { homes, urls }: Network, app: 
 export async function waitForBlocks(urls: readonly string[], nodes: readonly Child[]): Promise<void> {
   const deadline = Date.now() + START_MS_MAX;
   for (const url of urls) {
-    const rpc = new Rpc(url);
+    const rpc = new BatchRpc(url);
     while ((await rpc.committedHeight().catch(() => 0)) < 2) {
       const ended = nodes.find(({ process }) => (process.exitCode ?? process.signalCode) !== null);
       if (ended || Date.now() > deadline)
@@ -75,7 +75,7 @@ export async function waitForBlocks(urls: readonly string[], nodes: readonly Chi
 
 /** Until every node has committed all that any had, so that one node's blocks speak for the network. */
 export async function levelNodes(urls: readonly string[]): Promise<void> {
-  const nodes = urls.map((url) => new Rpc(url));
+  const nodes = urls.map((url) => new BatchRpc(url));
   const heights = (): Promise<number[]> => Promise.all(nodes.map((node) => node.committedHeight()));
   const deadline = Date.now() + START_MS_MAX;
   try {

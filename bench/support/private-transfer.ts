@@ -1,3 +1,4 @@
+import { numbered } from "../../src/localnet/load/transfers.js";
 import { authenticatedTransfer } from "../../src/programs/index.js";
 import { gasNeeded } from "../../src/protocol/gas.js";
 import { viewingPublicKey } from "../../src/protocol/output.js";
@@ -12,7 +13,6 @@ import {
 import { randomField, randomWord } from "../../src/secrets/random.js";
 import { CommitmentTree } from "../../src/wallet/sync/commitment-tree.js";
 import { type PrivatePlan, planPrivateTransaction } from "../../src/zk/bundle/plan.js";
-import { numbered } from "../load/transactions.js";
 import { CHAIN_ID } from "./network.js";
 import { nativeAccount } from "./state.js";
 

@@ -18,12 +18,11 @@ import { retainHeight } from "./blocks/retention.js";
 import { rulesOf } from "./blocks/staking.js";
 import { type Candidate, Candidates } from "./candidates.js";
 import type * as Abci from "./consensus-interface.js";
-import { Mempool } from "./mempool/mempool.js";
-import { Pace } from "./mempool/pace.js";
+import { Mempool, type MempoolOptions, type MempoolStats } from "./mempool/mempool.js";
 import { answerQuery } from "./queries/router.js";
 import { createVerifier, type Verifier } from "./verifier/verifier.js";
 
-export interface AppOptions {
+export interface AppOptions extends MempoolOptions {
   readonly store: Store;
   /** By default, one with worker threads. */
   readonly verifier?: Verifier | undefined;
@@ -32,14 +31,9 @@ export interface AppOptions {
   readonly logger?: Logger | undefined;
   /** How many recent blocks CometBFT keeps at the least. 0, the default, keeps them all. */
   readonly keepBlocks?: number | bigint | undefined;
-  /** Admits less than the gas cap while blocks are slow. For nodes: it makes CheckTx depend on timing. */
-  readonly keepsPace?: boolean | undefined;
 }
 
-export interface AppStats {
-  readonly mempoolTxs: number;
-  readonly mempoolGas: bigint;
-  readonly checksUnderWay: number;
+export interface AppStats extends MempoolStats {
   readonly cachedVerdicts: number;
   /** Since the start: transactions whose signatures, bytecode or proofs were verified. */
   readonly verifiedTxs: number;
@@ -50,7 +44,6 @@ interface Running {
   readonly rules: Rules;
   readonly candidates: Candidates;
   readonly mempool: Mempool;
-  readonly pace: Pace;
 }
 
 const { name, version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as {
@@ -114,16 +107,12 @@ export class App implements Abci.Application {
   prepareProposal(request: Abci.PrepareRequest): Promise<readonly Uint8Array[]> {
     const { rules, candidates, mempool } = this.#chain();
     const ledger = new Ledger(rules, new Overlay(this.#store.state), request, this.#decoded);
-    return prepareProposal(
-      { candidates, admitted: mempool.admitted, ledger },
-      request.txs,
-      request.maxTxBytes,
-    );
+    return prepareProposal({ candidates, ledger, ...mempool.proposable(request.txs) }, request.maxTxBytes);
   }
 
   async processProposal({ height, txs }: Abci.Proposal): Promise<boolean> {
-    const { rules, candidates, pace } = this.#chain();
-    if (this.#options.keepsPace) pace.proposed();
+    const { rules, candidates, mempool } = this.#chain();
+    mempool.blockProposed();
     const fault = await proposalFault(candidates, rules.chain.parameters.fees.blockGasMax, txs);
     if (fault)
       this.#options.logger?.warn({ height, code: fault.code }, `Rejected a proposal: ${fault.message}`);
@@ -144,7 +133,8 @@ export class App implements Abci.Application {
   }
 
   beginBlock(info: Abci.BlockInfo): readonly Abci.AppEvent[] {
-    const { rules, candidates } = this.#chain();
+    const { rules, candidates, mempool } = this.#chain();
+    mempool.blockBegun();
     const { height } = nextBlock(this.#store.state);
     invariant(info.height === height, `block ${height} comes next, not ${info.height}`);
     const pending = this.#store.begin();
@@ -161,13 +151,12 @@ export class App implements Abci.Application {
   }
 
   commit(): Abci.CommitResult {
-    const { rules, mempool, pace } = this.#chain();
+    const { rules, mempool } = this.#chain();
     const block = this.#openBlock();
     this.#block = undefined;
     block.commit();
     this.#decoded = new DecodedAccounts();
-    pace.committed(block.gas);
-    mempool.blockCommitted(block.included, pace.gas);
+    mempool.blockCommitted(block);
     return {
       retainHeight: retainHeight(this.#store.state, rules.chain.parameters, block.info, {
         keepBlocks: BigInt(this.#options.keepBlocks ?? 0),
@@ -208,9 +197,7 @@ export class App implements Abci.Application {
   stats(): AppStats {
     const { mempool, candidates } = this.#running ?? {};
     return {
-      mempoolTxs: mempool?.admitted.length ?? 0,
-      mempoolGas: mempool?.admission.pendingGas ?? 0n,
-      checksUnderWay: mempool?.admission.underWay ?? 0,
+      ...(mempool?.stats() ?? { mempoolTxs: 0, mempoolGas: 0n, checksUnderWay: 0 }),
       cachedVerdicts: candidates?.size ?? 0,
       verifiedTxs: candidates?.verified ?? 0,
     };
@@ -218,6 +205,7 @@ export class App implements Abci.Application {
 
   /** Ends the verifier's threads. The store is its opener's to close. */
   close(): Promise<void> {
+    this.#running?.mempool.close();
     return this.#verifier.close();
   }
 
@@ -233,8 +221,9 @@ export class App implements Abci.Application {
     const mempool = new Mempool(
       candidates,
       () => new Ledger(rules, new Overlay(state), nextBlock(state), this.#decoded),
+      this.#options,
     );
-    this.#running = { rules, candidates, mempool, pace: new Pace(chain.parameters.fees.blockGasMax) };
+    this.#running = { rules, candidates, mempool };
   }
 
   #chain(): Running {

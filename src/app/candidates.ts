@@ -12,8 +12,9 @@ import { checkPrivateMessage } from "../zk/verify/statements.js";
 import type { Awaitable } from "./consensus-interface.js";
 import type { Verifier } from "./verifier/verifier.js";
 
-export const CANDIDATES_MAX = 30_000;
-export const CANDIDATE_BYTES_MAX = 32 * 1024 * 1024;
+/** A full queue and a block, with a tenth to spare. */
+export const CANDIDATES_MAX = 56_000;
+export const CANDIDATE_BYTES_MAX = 76 * 1024 * 1024;
 
 export type Verdict = VerifiedTransaction | Refusal;
 
@@ -44,8 +45,7 @@ export class Candidates {
     return this.#kept.size;
   }
 
-  open(received: Uint8Array): Candidate | Refusal {
-    const hash = sha256Binary(received);
+  open(received: Uint8Array, hash: Binary = sha256Binary(received)): Candidate | Refusal {
     const kept = this.#kept.get(hash);
     if (kept) return kept;
     try {

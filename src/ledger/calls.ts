@@ -51,7 +51,7 @@ export function chargeUnlistedSigners(
   }
 }
 
-function listedAccounts({ kind, message }: Transaction): readonly AccountId[] {
+export function listedAccounts({ kind, message }: Transaction): readonly AccountId[] {
   if (kind === "public") return message.accountIds;
   return kind === "private" ? message.publicAccounts.map(({ id }) => id) : [];
 }

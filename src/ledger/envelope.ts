@@ -72,17 +72,23 @@ export function outOfGas(declared: bigint, needed: bigint): Refusal {
   return new Refusal("out-of-gas", `The transaction declares ${declared} gas, and needs at least ${needed}.`);
 }
 
-/** `slack` lets a nonce be that far ahead, for a first look while earlier transactions are being verified. */
-export function checkNonces(accounts: AccountDraft, { signers, nonces }: Envelope, slack = 0n): void {
+export function wrongNonce(signer: AccountId, next: bigint, given: bigint): Refusal {
+  return new Refusal(
+    "wrong-nonce",
+    `The next nonce of ${formatAccountId(signer)} is ${next}, and the transaction has ${given}.`,
+  );
+}
+
+/** `slack` lets a nonce be that far ahead, for a mempool that waits for the ones between. */
+export function checkNonces(
+  { signers, nonces }: Envelope,
+  nextNonce: (signer: AccountId, given: bigint) => bigint,
+  slack = 0n,
+): void {
   signers.forEach((signer, index) => {
-    const { nonce } = accounts.get(signer);
     const given = at(nonces, index);
-    if (given < nonce || given - nonce > slack) {
-      throw new Refusal(
-        "wrong-nonce",
-        `The next nonce of ${formatAccountId(signer)} is ${nonce}, and the transaction has ${given}.`,
-      );
-    }
+    const next = nextNonce(signer, given);
+    if (given < next || given - next > slack) throw wrongNonce(signer, next, given);
     if (given === WORD_MAX)
       throw new Refusal("wrong-nonce", `${formatAccountId(signer)} has used all its nonces.`);
   });

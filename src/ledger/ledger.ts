@@ -100,10 +100,10 @@ export class Ledger {
     return this.#fees;
   }
 
-  /** The comparisons with state that cost little, for use before verifying. `run` makes them all again. */
-  screen(tx: Transaction, nonceSlack = 0n): Refusal | undefined {
+  /** The cheap comparisons with state, but for nonces, for use before verifying. `run` makes them all again. */
+  screen(tx: Transaction): Refusal | undefined {
     try {
-      this.#admit(this.accounts.draft(), tx, nonceSlack);
+      this.#takeFee(this.accounts.draft(), tx);
       if (tx.kind === "private") this.#checkPrivate(tx.message);
       return undefined;
     } catch (error) {
@@ -115,7 +115,8 @@ export class Ledger {
     const { message } = verified.tx;
     const accounts = this.accounts.draft();
     try {
-      this.#admit(accounts, verified.tx, 0n);
+      checkNonces(message, (signer) => accounts.get(signer).nonce);
+      this.#takeFee(accounts, verified.tx);
     } catch (error) {
       return { status: "refused", gasUsed: 0n, refusal: asRefusal(error) };
     }
@@ -184,8 +185,7 @@ export class Ledger {
     return supply;
   }
 
-  #admit(accounts: AccountDraft, tx: Transaction, nonceSlack: bigint): void {
-    checkNonces(accounts, tx.message, nonceSlack);
+  #takeFee(accounts: AccountDraft, tx: Transaction): void {
     const payer = payerOf(tx);
     if (payer) takeFee(this.chain, accounts, payer, tx.message.fee);
   }

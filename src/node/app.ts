@@ -17,11 +17,14 @@ import {
 import type { AppConfig } from "./home/app-config.js";
 import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
 import { newRegistry, observed, serveMetrics } from "./metrics.js";
-import { assertCanListen, formatAddress } from "./ports.js";
+import { type Address, assertCanListen, formatAddress, httpUrl } from "./ports.js";
+import { rpcRelay } from "./relay.js";
 import { claimRole, forgetRunning } from "./running.js";
 import { whenAborted } from "./signals.js";
 
 export interface AppOptions {
+  /** Of this node's own CometBFT, if that is known. */
+  readonly rpc: Address | undefined;
   readonly stop: AbortSignal;
   readonly onListening?: () => void;
 }
@@ -63,7 +66,7 @@ async function checkKeys(home: string, manifest: KeyManifest | undefined): Promi
 export async function runApp(
   home: string,
   config: AppConfig,
-  { stop, onListening }: AppOptions,
+  { rpc, stop, onListening }: AppOptions,
 ): Promise<void> {
   const { abci, snapshots, pruning } = config;
   const metrics = config.metrics?.enabled ? config.metrics.listen : undefined;
@@ -84,11 +87,15 @@ export async function runApp(
     closers.push(() => store.close());
     const genesis = checkGenesis(home, store.height);
     await checkKeys(home, genesis.keys);
+    const relay = rpc && rpcRelay(httpUrl(rpc), logger);
+    closers.push(() => relay?.close());
     const app = await createApp({
       store,
       keysDirectory: keysFolder(home),
       keepBlocks: pruning.keep_blocks,
       keepsPace: true,
+      slowsSenders: abci.transport === "socket",
+      relay,
       logger,
     });
     closers.push(() => app.close());

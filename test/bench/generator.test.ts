@@ -1,8 +1,8 @@
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
-import { runLoad } from "../../bench/load/generator.js";
-import { BATCH_MAX } from "../../bench/load/rpc.js";
+import { runLoad } from "../../src/localnet/load/generator.js";
+import { BATCH_MAX } from "../../src/node/cometbft/batch-rpc.js";
 import { closeServer, listen } from "../../src/system/http-server.js";
 
 /** Records what it is sent. It admits everything, and makes a block of it on every third look at its height. */

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { Rpc } from "../../bench/load/rpc.js";
 import { atLeast, atMost, figure, formatTable, under } from "../../bench/report.js";
 
 test("a figure on its bound meets 'at least' and 'at most', and misses 'under'", () => {
@@ -9,8 +8,4 @@ test("a figure on its bound meets 'at least' and 'at most', and misses 'under'",
     ),
   );
   expect(table.match(/met|missed/g)).toEqual(["met", "met", "missed", "missed", "missed"]);
-});
-
-test("load goes to no other machine", () => {
-  expect(() => new Rpc("http://node.invalid:26657")).toThrow("only to this machine");
 });

@@ -1,7 +1,9 @@
 // One block, from its first event to its app hash. It trusts no earlier check: replay skips them all.
+
 import type { Ledger } from "../../ledger/ledger.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { assertSupply, beginStakingBlock, endStakingBlock } from "../../staking/index.js";
+import type { Binary } from "../../state/binary.js";
 import type { PendingBlock } from "../../store/types.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { AppEvent, Awaitable, BlockInfo, BlockResult, TxResult } from "../consensus-interface.js";
@@ -11,12 +13,13 @@ import { blockStakingContext } from "./staking.js";
 
 export class BlockRun {
   readonly info: BlockInfo;
-  readonly included = new Set<Candidate>();
+  readonly included = new Map<Binary, Candidate>();
   readonly #pending: PendingBlock;
   readonly #candidates: Candidates;
   readonly #ledger: Ledger;
   readonly #results = new BlockResults();
   #gasLeft: bigint;
+  #usedGas = 0n;
 
   /** `ledger` writes to `pending`. */
   constructor(ledger: Ledger, candidates: Candidates, pending: PendingBlock, info: BlockInfo) {
@@ -27,8 +30,11 @@ export class BlockRun {
     this.#gasLeft = ledger.chain.parameters.fees.blockGasMax;
   }
 
-  /** As declared. */
-  get gas(): bigint {
+  get usedGas(): bigint {
+    return this.#usedGas;
+  }
+
+  get declaredGas(): bigint {
     return this.#ledger.chain.parameters.fees.blockGasMax - this.#gasLeft;
   }
 
@@ -39,7 +45,7 @@ export class BlockRun {
   deliver(bytes: Uint8Array): Awaitable<TxResult> {
     const candidate = this.#candidates.open(bytes);
     if (candidate instanceof Refusal) return this.#results.refused(candidate);
-    this.included.add(candidate);
+    this.included.set(candidate.hash, candidate);
     const { gas } = candidate.tx.message;
     if (gas > this.#gasLeft) {
       const problem = `The transaction declares ${gas} gas, and the block has ${this.#gasLeft} left.`;
@@ -68,12 +74,13 @@ export class BlockRun {
 
   commit(): void {
     this.#pending.commit(this.info.height);
-    for (const candidate of this.included) this.#candidates.forget(candidate);
+    for (const candidate of this.included.values()) this.#candidates.forget(candidate);
   }
 
   #run(verdict: Verdict, gas: bigint): TxResult {
     if (verdict instanceof Refusal) return this.#results.refused(verdict, gas);
     const outcome = this.#ledger.run(verdict);
+    this.#usedGas += outcome.gasUsed;
     if (outcome.status === "failed") this.#ledger.chargeFailure(verdict.tx);
     return this.#results.ran(verdict, outcome);
   }

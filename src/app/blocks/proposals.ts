@@ -53,61 +53,70 @@ export function byPrice(candidates: readonly Candidate[]): readonly Candidate[] 
 
 export interface ProposalSources {
   readonly candidates: Candidates;
-  /** The mempool's transactions, which succeed on the last block's state when run in this order. */
-  readonly admitted: readonly Candidate[];
+  /** Oldest first, and each signer's in the order of their nonces. */
+  readonly waiting: readonly Candidate[];
+  /** Those of them that succeed on the last block's state when run in this order. */
+  readonly ran: readonly { readonly candidate: Candidate; readonly gasUsed: bigint }[];
+  /** The block ends with the transaction that brings the gas used to this. */
+  readonly pacedGas: bigint;
   /** A throwaway ledger for the block. */
   readonly ledger: Ledger;
 }
 
-export async function prepareProposal(
-  { candidates, admitted, ledger }: ProposalSources,
-  txs: readonly Uint8Array[],
-  maxBytes: number,
-): Promise<Uint8Array[]> {
-  const offered = txs.map((tx) => candidates.open(tx)).filter((opened) => !(opened instanceof Refusal));
-  const ordered = byPrice(offered as Candidate[]);
-  const newRoom = (): Room => new Room(ledger.chain.parameters.fees.blockGasMax, maxBytes);
-  const chosen =
-    alreadyRun(ordered, admitted, newRoom()) ?? (await rehearse(ordered, candidates, ledger, newRoom()));
+export async function prepareProposal(sources: ProposalSources, maxBytes: number): Promise<Uint8Array[]> {
+  const ordered = byPrice(sources.waiting);
+  const newRoom = (): Room => new Room(sources.ledger.chain.parameters.fees.blockGasMax, maxBytes);
+  const chosen = alreadyRun(ordered, sources, newRoom()) ?? (await rehearse(ordered, sources, newRoom()));
   return chosen.map(({ bytes }) => bytes);
 }
 
 /** The block, if CheckTx has run just these in just this order. A private one's window may have closed since. */
 function alreadyRun(
   ordered: readonly Candidate[],
-  admitted: readonly Candidate[],
+  { ran, pacedGas }: ProposalSources,
   room: Room,
 ): Candidate[] | undefined {
   const chosen: Candidate[] = [];
+  let usedGas = 0n;
   for (const candidate of ordered) {
+    if (usedGas >= pacedGas) break;
     if (!room.fits(candidate)) continue;
-    if (candidate !== admitted[chosen.length] || candidate.tx.kind === "private") return undefined;
+    const run = ran[chosen.length];
+    if (candidate !== run?.candidate || candidate.tx.kind === "private") return undefined;
     room.take(candidate);
+    usedGas += run.gasUsed;
     chosen.push(candidate);
   }
   return chosen;
 }
 
-/** Leaves out whatever fails. Each failure gets one more try at the end, as a cheaper one may be what funds it. */
+/**
+ * Leaves out whatever fails. Each failure gets one more try at the end, as a cheaper one may be what funds it.
+ * Failures pay nothing, so once they have taken a block's time only what has just run in CheckTx is tried.
+ */
 async function rehearse(
   ordered: readonly Candidate[],
-  candidates: Candidates,
-  ledger: Ledger,
+  { candidates, ran, pacedGas, ledger }: ProposalSources,
   room: Room,
 ): Promise<Candidate[]> {
+  const proven = new Set(ran.map(({ candidate }) => candidate));
   const chosen: Candidate[] = [];
-  let waiting = ordered;
+  let [waiting, usedGas, wastedGas] = [ordered, 0n, 0n];
   for (let pass = 0; pass < 2; pass++) {
     const failed: Candidate[] = [];
     for (const candidate of waiting) {
-      if (!room.fits(candidate)) continue;
+      if (usedGas >= pacedGas) return chosen;
+      if (!room.fits(candidate) || (wastedGas >= pacedGas && !proven.has(candidate))) continue;
       const verdict = await candidates.verify(candidate);
       if (verdict instanceof Refusal) continue;
-      if (ledger.run(verdict).status !== "ok") {
+      const { status, gasUsed } = ledger.run(verdict);
+      if (status !== "ok") {
+        wastedGas += gasUsed;
         failed.push(candidate);
         continue;
       }
       room.take(candidate);
+      usedGas += gasUsed;
       candidates.keep(candidate);
       chosen.push(candidate);
     }

@@ -1,53 +1,66 @@
-// When CheckTx answers "busy". This is each node's own policy and no part of consensus, so it may read a clock.
+// When CheckTx answers "busy", which a sender by `broadcast_tx_async` never hears. So it is kept for floods, and for
+// limits that CometBFT's own come well before. This is no part of consensus, so it may read a clock.
 import { Refusal } from "../../protocol/refusal.js";
-import type { Envelope } from "../../protocol/transaction.js";
 import type { Candidate } from "../candidates.js";
+import type { Queue } from "./queue.js";
 
-/** CometBFT's Commit waits for every CheckTx under way, so these three bound how long that takes. */
-export const CHECKS_UNDER_WAY_MAX = 4_096;
-export const PLAIN_GAS_UNDER_WAY_MAX = 2_000_000n;
-export const COSTLY_GAS_UNDER_WAY_MAX = 500_000n;
+/** Above CometBFT's limits by what it may let past them, which the app then keeps for it. */
+export const QUEUE_TXS_MAX = 40_000;
+export const QUEUE_BYTES_MAX = 64 * 1024 * 1024;
+/** In full blocks: costly transactions are not queued for longer than they would be kept. */
+export const QUEUE_BLOCKS_MAX = 500n;
+/** Transactions that wait for a nonce may never run or pay, so they have less room. */
+export const EARLY_TXS_MAX = 10_000;
+export const EARLY_INTRINSIC_GAS_MAX = 8_000_000n;
+/** CometBFT's Commit waits for every CheckTx under way, so this bounds how long proofs and bytecode hold it up. */
+export const SLOW_GAS_UNDER_WAY_MAX = 8_000_000n;
+/** So much of that is with the verifier at once, and a flood is seen before more is wasted on it. */
+export const SLOW_GAS_VERIFYING_MAX = 500_000n;
 /** Above this, refusing a transaction can take a node far longer than it took its sender to make it. */
 export const COSTLY_GAS = 3_000n;
 /** Time that may go on costly transactions which are then refused: a burst, and a share of all time. */
 export const WASTE_BURST_MS = 2_000;
 export const WASTE_SHARE = 0.15;
-/** In blocks' worth: how full the mempool may get with transactions that outbid the rest. */
-export const OUTBID_BLOCKS_MAX = 4n;
+const GAS_PER_MS = 1_000;
 
 export const isCostly = ({ tx }: Candidate): boolean => tx.message.gas > COSTLY_GAS;
 export const needsSlowLane = ({ tx }: Candidate): boolean =>
   tx.kind === "private" || tx.kind === "deployment";
 
-const FULL = new Refusal(
-  "busy",
-  "The mempool holds a block's worth already. Send it again shortly, or raise its fee.",
-);
+const FULL = new Refusal("busy", "The node's queue of transactions is full. Send it again shortly.");
 const BEHIND = new Refusal("busy", "The node has too many transactions to verify. Send it again shortly.");
 const FLOODED = new Refusal(
   "busy",
   "The node is turning away costly transactions, after many that were invalid. Send it again shortly.",
 );
 
+export function fullness(
+  { ready, early }: Queue,
+  candidate: Candidate,
+  blockGasMax: bigint,
+): Refusal | undefined {
+  const isFull =
+    ready.size + early.size >= QUEUE_TXS_MAX ||
+    ready.bytes + early.bytes + candidate.bytes.length > QUEUE_BYTES_MAX ||
+    (isCostly(candidate) && ready.declaredGas >= QUEUE_BLOCKS_MAX * blockGasMax);
+  return isFull ? FULL : undefined;
+}
+
+export function hasRoomForEarly({ early }: Queue, { intrinsicGas }: Candidate): boolean {
+  return early.size < EARLY_TXS_MAX && early.intrinsicGas + intrinsicGas <= EARLY_INTRINSIC_GAS_MAX;
+}
+
+/** Bounds the work that checks under way can make, and the share of it that is wasted. */
 export class Admission {
-  #blockGas: bigint;
   readonly #now: () => number;
-  #pendingGas = 0n;
-  #pendingFees = 0n;
   #underWay = 0;
-  #plainGasUnderWay = 0n;
-  #costlyGasUnderWay = 0n;
+  #slowGasUnderWay = 0n;
   #wasteLeftMs = WASTE_BURST_MS;
   #wasteCountedAt: number;
 
-  constructor(blockGas: bigint, now: () => number = () => performance.now()) {
-    this.#blockGas = blockGas;
+  constructor(now: () => number = () => performance.now()) {
     this.#now = now;
     this.#wasteCountedAt = now();
-  }
-
-  get pendingGas(): bigint {
-    return this.#pendingGas;
   }
 
   get underWay(): number {
@@ -56,60 +69,36 @@ export class Admission {
 
   /** Whether to start on a new transaction at all. */
   refusal(candidate: Candidate): Refusal | undefined {
-    if (this.#underWay >= CHECKS_UNDER_WAY_MAX || this.#plainGasUnderWay >= PLAIN_GAS_UNDER_WAY_MAX)
-      return BEHIND;
-    if (needsSlowLane(candidate) && this.#costlyGasUnderWay >= COSTLY_GAS_UNDER_WAY_MAX) return BEHIND;
-    return this.flooding(candidate) ?? this.fullness(candidate.tx.message);
+    if (needsSlowLane(candidate) && this.#slowGasUnderWay >= SLOW_GAS_UNDER_WAY_MAX) return BEHIND;
+    return this.flooding(candidate);
   }
 
   flooding(candidate: Candidate): Refusal | undefined {
     return isCostly(candidate) && this.#wasteLeft() <= 0 ? FLOODED : undefined;
   }
 
-  /** Whether a plain transaction will find the mempool full, if those being verified all get in. */
-  isSurplus(candidate: Candidate): boolean {
-    return !isCostly(candidate) && this.#pendingGas + this.#plainGasUnderWay >= this.#blockGas;
-  }
-
-  /** Past a block's worth, only a price above the mempool's average gets in. */
-  fullness({ gas, fee }: Envelope): Refusal | undefined {
-    if (this.#pendingGas < this.#blockGas) return undefined;
-    const outbids = fee * this.#pendingGas > this.#pendingFees * gas;
-    return outbids && this.#pendingGas < OUTBID_BLOCKS_MAX * this.#blockGas ? undefined : FULL;
-  }
-
   start(candidate: Candidate): void {
     this.#underWay++;
-    if (!isCostly(candidate)) this.#plainGasUnderWay += candidate.tx.message.gas;
-    if (needsSlowLane(candidate)) this.#costlyGasUnderWay += candidate.intrinsicGas;
+    if (needsSlowLane(candidate)) this.#slowGasUnderWay += candidate.intrinsicGas;
   }
 
   finish(candidate: Candidate): void {
     this.#underWay--;
-    if (!isCostly(candidate)) this.#plainGasUnderWay -= candidate.tx.message.gas;
-    if (needsSlowLane(candidate)) this.#costlyGasUnderWay -= candidate.intrinsicGas;
+    if (needsSlowLane(candidate)) this.#slowGasUnderWay -= candidate.intrinsicGas;
   }
 
   /** Returns the function to call if the candidate is refused, which counts the time until then as waste. */
-  timeWaste(candidate: Candidate): () => void {
+  timeWaste({ tx, intrinsicGas }: Candidate): (refusal: Refusal) => void {
     const startedAt = this.#now();
     // Its gas bounds its fair share: a thread may be starting, or the machine busy with something else.
-    const mostMs = Number(candidate.tx.message.gas) / 500;
-    return () => {
-      this.#wasteLeftMs = this.#wasteLeft() - Math.min(this.#now() - startedAt, mostMs);
+    const mostMs = (2 * Number(tx.message.gas)) / GAS_PER_MS;
+    return ({ code }) => {
+      // Proofs are verified in batches, where all the waiting falls on the first.
+      const wastedMs = code.startsWith("bad-proof")
+        ? Number(intrinsicGas) / GAS_PER_MS
+        : Math.min(this.#now() - startedAt, mostMs);
+      this.#wasteLeftMs = this.#wasteLeft() - wastedMs;
     };
-  }
-
-  admitted({ gas, fee }: Envelope): void {
-    this.#pendingGas += gas;
-    this.#pendingFees += fee;
-  }
-
-  /** Rechecks count whatever is left. `blockGas` is a block's worth from now on. */
-  blockCommitted(blockGas: bigint): void {
-    this.#blockGas = blockGas;
-    this.#pendingGas = 0n;
-    this.#pendingFees = 0n;
   }
 
   #wasteLeft(): number {

@@ -1,148 +1,260 @@
-// CheckTx. Each transaction runs on top of those admitted since the last commit, so nonces can queue.
+// CheckTx. What it accepts stays in the queue until a block takes it, it can no longer run, or its time is up.
 import type { Ledger } from "../../ledger/ledger.js";
-import { equalBytes } from "../../protocol/bytes.js";
-import { at } from "../../protocol/errors.js";
+import { sha256Binary } from "../../platform/hashes.js";
 import type { AccountId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
+import type { Binary } from "../../state/binary.js";
+import type { BlockRun } from "../blocks/block-run.js";
+import type { ProposalSources } from "../blocks/proposals.js";
 import { refusalResult } from "../blocks/results.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { Awaitable, CheckKind, CheckResult } from "../consensus-interface.js";
-import { Admission, isCostly, needsSlowLane } from "./admission.js";
+import { fullness, hasRoomForEarly } from "./admission.js";
+import { Brake } from "./brake.js";
+import { Intake } from "./intake.js";
+import { Offers, type Relay } from "./offers.js";
+import { Pace } from "./pace.js";
+import { type Entry, Queue } from "./queue.js";
+import { Trial } from "./trial.js";
 
-/** Enough that a flood of bad signatures is still verified in batches. */
-const SURPLUS_BATCH = 128;
+/** How long a transaction may wait for a block, and how long for a missing nonce. */
+export const WAIT_MS_MAX = 10 * 60_000;
+export const EARLY_WAIT_MS_MAX = 60_000;
+/** No more of one block's time counts as waiting, so that a halt of the chain expires nothing. */
+export const COUNTED_BLOCK_MS_MAX = 10_000;
+/** Commits for which a dropped transaction is remembered: past its recheck, and until peers have expired it too. */
+export const DROPPED_BLOCKS = 10;
+
+const EXPIRED = new Refusal(
+  "busy",
+  "No block took it in time, so the node has dropped it. Send it again shortly.",
+);
+const WITHDRAWN = refusalResult(
+  new Refusal("busy", "The node holds it, and will pass it on when it can run."),
+);
+
+/** For nodes. Each makes what the mempool does depend on timing. */
+export interface MempoolOptions {
+  /** Proposes less than the gas cap while blocks are slow. */
+  readonly keepsPace?: boolean | undefined;
+  /** Answers late while the queue is long. Not over gRPC, where a peer's connection waits for each answer. */
+  readonly slowsSenders?: boolean | undefined;
+  /** Without one, no transaction is offered to peers again. */
+  readonly relay?: Relay | undefined;
+}
+
+export interface MempoolStats {
+  readonly mempoolTxs: number;
+  readonly mempoolGas: bigint;
+  readonly checksUnderWay: number;
+}
 
 export class Mempool {
-  readonly admission: Admission;
   readonly #candidates: Candidates;
   readonly #openLedger: () => Ledger;
-  #ledger: Ledger;
-  /** In the order that they ran. */
-  #admitted: Candidate[] = [];
-  /** Admitted before the last commit and not in its block. CometBFT is about to recheck them. */
-  #awaitingRecheck: Candidate[] = [];
-  /** Under way, oldest first, and not to be verified unless their turn finds room for them. */
-  readonly #surplus: Candidate[] = [];
-  #lastTurn: Promise<unknown> | undefined;
+  readonly #queue: Queue;
+  readonly #intake: Intake<CheckResult>;
+  readonly #pace: Pace;
+  readonly #brake: Brake | undefined;
+  readonly #offers: Offers | undefined;
+  /** Oldest first. */
+  readonly #dropped = new Map<Binary, { readonly refusal: Refusal; readonly at: number }>();
+  /** Nothing is ever run on it. */
+  #committed: Ledger;
+  #openTrial: Trial | undefined;
+  #commits = 0;
+  #committedAtMs = performance.now();
+  #clockMs = 0;
 
-  constructor(candidates: Candidates, openLedger: () => Ledger) {
+  constructor(candidates: Candidates, openLedger: () => Ledger, options: MempoolOptions) {
     this.#candidates = candidates;
     this.#openLedger = openLedger;
-    this.#ledger = openLedger();
-    this.admission = new Admission(this.#ledger.chain.parameters.fees.blockGasMax);
-  }
-
-  get admitted(): readonly Candidate[] {
-    return this.#admitted;
+    this.#committed = openLedger();
+    this.#queue = new Queue(
+      (id) => this.#committed.accounts.get(id).nonce,
+      ({ candidate }, refusal) => {
+        candidates.forget(candidate);
+        this.#dropped.set(candidate.hash, { refusal, at: this.#commits });
+      },
+    );
+    this.#intake = new Intake(candidates, {
+      screen: (candidate) => this.#screen(candidate),
+      admit: (candidate, verdict) => this.#admit(candidate, verdict),
+    });
+    this.#pace = new Pace(this.#blockGasMax, options.keepsPace ?? false);
+    this.#brake = options.slowsSenders ? new Brake() : undefined;
+    this.#offers = options.relay && new Offers(this.#queue, options.relay);
   }
 
   check(bytes: Uint8Array, kind: CheckKind): Awaitable<CheckResult> {
-    if (kind === "new" && this.admission.underWay === 0) this.#endRechecks();
-    const candidate = this.#candidates.open(bytes);
-    if (candidate instanceof Refusal) return refusalResult(candidate);
-    const busy = kind === "new" && this.admission.refusal(candidate);
-    if (busy) return refusalResult(busy);
+    this.#trial();
+    const hash = sha256Binary(bytes);
+    const entry = this.#queue.get(hash);
+    if (entry) return kind === "recheck" ? this.#recheck(entry) : this.#takeAgain(entry);
+    const dropped = this.#dropped.get(hash)?.refusal;
+    if (dropped && (kind === "recheck" || dropped === EXPIRED)) return refusalResult(dropped);
 
-    const { underWay } = this.admission;
-    const { verdict } = candidate;
-    if (verdict && !(verdict instanceof Promise) && underWay === 0)
-      return this.#admit(candidate, verdict, kind);
-    if (!verdict && kind === "new" && underWay > 0 && this.admission.isSurplus(candidate)) {
-      this.#surplus.push(candidate);
-    } else if (!verdict) {
-      const refusal = this.#startVerifying(candidate);
-      // One of those under way may yet fund it, in which case it gets a second look in its turn.
-      if (refusal && underWay === 0) return refusalResult(refusal);
-    }
-    const turn = this.#takeTurn(candidate, kind, this.#lastTurn);
-    this.#lastTurn = turn;
-    return turn;
+    const candidate = this.#candidates.open(bytes, hash);
+    const taken = candidate instanceof Refusal ? candidate : this.#intake.take(candidate);
+    return taken instanceof Promise ? taken.then((known) => this.#answer(known)) : this.#answer(taken);
   }
 
   /** The nonce that a transaction sent now should have. */
   nextNonce(id: AccountId): bigint {
-    let next = this.#ledger.accounts.get(id).nonce;
-    for (const { tx } of this.#awaitingRecheck) {
-      const index = tx.message.signers.findIndex((signer) => equalBytes(signer, id));
-      if (index >= 0 && at(tx.message.nonces, index) === next) next++;
+    return this.#queue.nextNonce(id);
+  }
+
+  /** What a proposal can be made of. Of `listed`, which is CometBFT's, only strangers to the queue add anything. */
+  proposable(listed: readonly Uint8Array[]): Pick<ProposalSources, "waiting" | "ran" | "pacedGas"> {
+    const { ran } = this.#trial();
+    const waiting = Array.from(this.#queue.ready, ({ candidate }) => candidate);
+    for (const bytes of listed) {
+      const hash = sha256Binary(bytes);
+      if (this.#queue.get(hash) || this.#dropped.has(hash)) continue;
+      const candidate = this.#candidates.open(bytes, hash);
+      if (!(candidate instanceof Refusal)) waiting.push(candidate);
     }
-    return next;
+    return { waiting, ran: [...ran], pacedGas: this.#pace.gas };
   }
 
-  blockCommitted(included: ReadonlySet<Candidate>, blockGas: bigint): void {
-    this.#awaitingRecheck = this.#admitted.filter((candidate) => !included.has(candidate));
-    this.#admitted = [];
-    this.#ledger = this.#openLedger();
-    this.admission.blockCommitted(blockGas);
+  blockProposed(): void {
+    this.#pace.proposed();
   }
 
-  /** Unless a first look at the state refuses it. */
-  #startVerifying(candidate: Candidate): Refusal | undefined {
-    const refusal = this.#ledger.screen(candidate.tx, BigInt(this.admission.underWay));
-    if (!refusal) this.#candidates.verify(candidate);
-    return refusal;
+  blockBegun(): void {
+    this.#brake?.blockBegun();
   }
 
-  /** In the turn of the oldest surplus transaction: turns it away, or starts on it and the next few. */
-  #settleSurplus({ tx }: Candidate): Refusal | undefined {
-    const full = this.admission.fullness(tx.message);
-    if (full) this.#surplus.shift();
-    else for (const next of this.#surplus.splice(0, SURPLUS_BATCH)) this.#startVerifying(next);
-    return full;
+  blockCommitted(block: Pick<BlockRun, "included" | "declaredGas" | "usedGas">): void {
+    this.#commits++;
+    this.#committed = this.#openLedger();
+    this.#openTrial = undefined;
+    this.#pace.committed(block.usedGas);
+    this.#queue.blockCommitted(block.included);
+    this.#expire();
+    this.#offers?.blockCommitted(this.#commits, this.#pace.hadRoom(block));
+    this.#brake?.blockCommitted();
   }
 
-  /** Verification runs side by side, but transactions reach the state in the order that they came. */
-  async #takeTurn(
-    candidate: Candidate,
-    kind: CheckKind,
-    previous: Promise<unknown> | undefined,
-  ): Promise<CheckResult> {
-    this.admission.start(candidate);
-    try {
-      await previous;
-      const full = this.#surplus[0] === candidate && this.#settleSurplus(candidate);
-      if (full) return refusalResult(full);
-      const refusal = candidate.verdict ? undefined : this.#ledger.screen(candidate.tx);
-      if (refusal) return refusalResult(refusal);
-      // Its cost is in running it, which is still to come, and those before it may have used up the allowance.
-      const flooded = kind === "new" && !needsSlowLane(candidate) && this.admission.flooding(candidate);
-      if (flooded) return refusalResult(flooded);
-      const countWaste =
-        kind === "new" && isCostly(candidate) ? this.admission.timeWaste(candidate) : undefined;
-      const result = this.#admit(candidate, await this.#candidates.verify(candidate), kind);
-      if (result.code !== 0) countWaste?.();
-      return result;
-    } finally {
-      this.admission.finish(candidate);
-    }
+  stats(): MempoolStats {
+    const { size, ready, early } = this.#queue;
+    return {
+      mempoolTxs: size,
+      mempoolGas: ready.declaredGas + early.declaredGas,
+      checksUnderWay: this.#intake.admission.underWay,
+    };
   }
 
-  #admit(candidate: Candidate, verdict: Verdict, kind: CheckKind): CheckResult {
+  close(): void {
+    this.#offers?.stop();
+    this.#brake?.blockBegun();
+  }
+
+  get #blockGasMax(): bigint {
+    return this.#committed.chain.parameters.fees.blockGasMax;
+  }
+
+  /** Opened at its first use, so that CometBFT has its answer to Commit before the queue is run again. */
+  #trial(): Trial {
+    this.#openTrial ??= new Trial(this.#commits, this.#openLedger(), this.#queue, this.#pace.gas);
+    return this.#openTrial;
+  }
+
+  #answer(result: CheckResult | Refusal): Awaitable<CheckResult> {
+    if (result instanceof Refusal) return refusalResult(result);
+    const hold = this.#brake?.hold(this.#pace.blocksFor(this.#queue.ready));
+    return hold ? hold.then(() => result) : result;
+  }
+
+  #recheck(entry: Entry): CheckResult {
+    return this.#offers?.withdraws(entry, this.#commits) ? WITHDRAWN : this.#list(entry);
+  }
+
+  /** CometBFT has lost it, or was told to. One that still waits for a nonce has been round the peers already. */
+  #takeAgain(entry: Entry): CheckResult {
+    return this.#queue.early.has(entry) ? this.#recheck(entry) : this.#list(entry);
+  }
+
+  #list(entry: Entry): CheckResult {
+    entry.listedAt = this.#commits;
+    this.#offers?.listed(entry);
+    return { code: 0, gasWanted: entry.candidate.tx.message.gas, gasUsed: entry.gasUsed };
+  }
+
+  #screen(candidate: Candidate): Refusal | undefined {
+    const place = this.#placeOf(candidate);
+    return place instanceof Refusal ? place : this.#trial().screen(candidate.tx);
+  }
+
+  #placeOf(candidate: Candidate): "ready" | "early" | Refusal {
     const { message } = candidate.tx;
-    if (kind === "new") this.#endRechecks();
-    if (verdict instanceof Refusal) return refusalResult(verdict);
-    const full = kind === "new" && this.admission.fullness(message);
-    if (full) return refusalResult(full);
+    const place = fullness(this.#queue, candidate, this.#blockGasMax) ?? this.#queue.placeOf(message);
+    if (place !== "early") return place;
+    const mayWait =
+      hasRoomForEarly(this.#queue, candidate) &&
+      message.signers.every((signer, index) => message.nonces[index] === 0n || this.#trial().knows(signer));
+    return mayWait ? place : this.#queue.gapOf(message);
+  }
 
-    const outcome = this.#ledger.run(verdict);
-    if (outcome.status !== "ok") {
-      if (kind === "recheck") this.#evict(candidate);
-      return refusalResult(outcome.refusal);
-    }
-    this.#admitted.push(candidate);
+  #admit(candidate: Candidate, verified: Verdict): CheckResult | Refusal {
+    if (verified instanceof Refusal) return verified;
+    const trial = this.#trial();
+    const copy = this.#queue.get(candidate.hash);
+    if (copy) return this.#takeAgain(copy);
+    const place = this.#placeOf(candidate);
+    if (place instanceof Refusal) return place;
+    const gasUsed = place === "ready" ? trial.run(verified) : undefined;
+    if (gasUsed instanceof Refusal) return gasUsed;
+    const refusal = gasUsed === undefined && (trial.screen(candidate.tx) ?? verified.deployed);
+    if (refusal instanceof Refusal) return refusal;
+
+    const entry: Entry = {
+      candidate,
+      verified,
+      acceptedAtMs: this.#clockMs,
+      acceptedAt: this.#commits,
+      ranAt: -1,
+      listedAt: this.#commits,
+      gasUsed: candidate.intrinsicGas,
+      passedOver: 0,
+      offers: 0,
+    };
+    this.#dropped.delete(candidate.hash);
     this.#candidates.keep(candidate);
-    this.admission.admitted(message);
-    return { code: 0, gasWanted: message.gas, gasUsed: outcome.gasUsed };
+    const promoted = this.#queue.add(entry);
+    if (place === "early") {
+      const { message } = this.#queue.gapOf(candidate.tx.message);
+      return {
+        ...this.#list(entry),
+        log: `${message} It waits ${EARLY_WAIT_MS_MAX / 1000} s for those between.`,
+      };
+    }
+    trial.record(entry, gasUsed);
+    for (const next of promoted) this.#try(next, trial);
+    return this.#list(entry);
   }
 
-  /** New transactions come after all rechecks. One that had none was dropped by CometBFT, which does not say so. */
-  #endRechecks(): void {
-    if (this.#awaitingRecheck.length > 0) this.#awaitingRecheck = [];
+  /** Judges an entry that has stopped waiting for a nonce as it would a newcomer. */
+  #try(entry: Entry, trial: Trial): void {
+    if (!this.#queue.has(entry) || entry.ranAt === trial.number) return;
+    const gasUsed = trial.run(entry.verified);
+    if (gasUsed instanceof Refusal) this.#queue.drop(entry, gasUsed);
+    else trial.record(entry, gasUsed);
   }
 
-  #evict(candidate: Candidate): void {
-    this.#candidates.forget(candidate);
-    const index = this.#awaitingRecheck.indexOf(candidate);
-    if (index >= 0) this.#awaitingRecheck.splice(index, 1);
+  #expire(): void {
+    const nowMs = performance.now();
+    this.#clockMs += Math.min(nowMs - this.#committedAtMs, COUNTED_BLOCK_MS_MAX);
+    this.#committedAtMs = nowMs;
+    for (const [hash, { at }] of this.#dropped) {
+      if (this.#commits - at < DROPPED_BLOCKS) break;
+      this.#dropped.delete(hash);
+    }
+    const expire = (entries: Iterable<Entry>, waitMs: number): void => {
+      for (const entry of entries)
+        if (this.#clockMs - entry.acceptedAtMs > waitMs) this.#queue.drop(entry, EXPIRED);
+    };
+    expire(this.#queue.early, EARLY_WAIT_MS_MAX);
+    expire(this.#queue.ready, WAIT_MS_MAX);
   }
 }

@@ -7,32 +7,46 @@ export const BLOCK_WORK_MS = 800;
 export const PACED_GAS_MIN = 250_000;
 /** A block with less says more about the network's latency than about its throughput. */
 const MEASURABLE_GAS = 50_000;
-/** A quicker block is mostly overhead and jitter, so it is no reason to admit less. */
+/** A quicker block is mostly overhead and jitter, so it is no reason to propose less. */
 const TELLING_WORK_MS = BLOCK_WORK_MS / 4;
-const GROWTH_MAX = 1.25;
-/** An empty block proves nothing, and the load that paused for it may be back for the next. */
-const IDLE_GROWTH = 1.02;
+/** Until blocks have shown more or less. An idle network drifts back to it, since its load may have changed. */
+export const PACED_GAS_AT_FIRST = 600_000;
+const GROWTH_MAX = 1.5;
+const IDLE_DRIFT = 0.02;
 
 export class Pace {
   readonly #blockGasMax: number;
+  readonly #isMeasured: boolean;
   readonly #now: () => number;
   #gas: number;
   #emptyBlockMs: number | undefined;
   #proposedAt: number | undefined;
 
-  constructor(blockGasMax: bigint, now: () => number = () => performance.now()) {
+  /** Unless it `isMeasured`, it stays at the cap. */
+  constructor(blockGasMax: bigint, isMeasured: boolean, now: () => number = () => performance.now()) {
     this.#blockGasMax = Number(blockGasMax);
+    this.#isMeasured = isMeasured;
     this.#now = now;
-    this.#gas = this.#blockGasMax;
+    this.#gas = isMeasured ? Math.min(this.#blockGasMax, PACED_GAS_AT_FIRST) : this.#blockGasMax;
   }
 
-  /** A block's worth, for the mempool. */
+  /** A block's worth, in gas used. */
   get gas(): bigint {
     return BigInt(Math.floor(this.#gas));
   }
 
+  /** About how many blocks these would fill. */
+  blocksFor({ intrinsicGas, declaredGas }: { intrinsicGas: bigint; declaredGas: bigint }): number {
+    return Math.max(Number(intrinsicGas) / this.#gas, Number(declaredGas) / this.#blockGasMax);
+  }
+
+  /** Whether its proposer would have added more, whatever its own pace. */
+  hadRoom({ usedGas, declaredGas }: { usedGas: bigint; declaredGas: bigint }): boolean {
+    return usedGas < PACED_GAS_MIN && 2 * Number(declaredGas) < this.#blockGasMax;
+  }
+
   proposed(): void {
-    this.#proposedAt = this.#now();
+    if (this.#isMeasured) this.#proposedAt = this.#now();
   }
 
   /** A block that came with no proposal, as in block sync, is not measured. */
@@ -40,9 +54,9 @@ export class Pace {
     if (this.#proposedAt === undefined) return;
     const tookMs = this.#now() - this.#proposedAt;
     this.#proposedAt = undefined;
-    const isIdle = blockGas < MEASURABLE_GAS;
-    let gas = this.#gas * (isIdle ? IDLE_GROWTH : GROWTH_MAX);
-    if (isIdle) {
+    let gas = this.#gas * GROWTH_MAX;
+    if (blockGas < MEASURABLE_GAS) {
+      gas = this.#gas + (PACED_GAS_AT_FIRST - this.#gas) * IDLE_DRIFT;
       // Quick to fall and slow to rise, so that one hiccup is not taken for the latency.
       const last = this.#emptyBlockMs ?? tookMs;
       this.#emptyBlockMs = Math.min(tookMs, last + (tookMs - last) / 10);

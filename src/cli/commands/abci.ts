@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { homeOrSoloChain } from "../../network/init.js";
 import { runApp } from "../../node/app.js";
-import { type Overrides, readAppSettings } from "../../node/home/settings.js";
+import { type Overrides, readAppSettings, storedRpcAddress } from "../../node/home/settings.js";
 import { assertNotRunning } from "../../node/running.js";
 import { stopSignal } from "../../node/signals.js";
 import {
@@ -28,6 +28,7 @@ export function command(): Command {
     .action(async (flags: Overrides & { home: string; basePort?: string }) => {
       const home = await homeOrSoloChain(flags.home, loneNodePorts(flags.basePort), terminalProgress());
       assertNotRunning(home.path, ["supervisor"]);
-      await runApp(home.path, readAppSettings(home.path, flags), { stop: stopSignal() });
+      const options = { rpc: storedRpcAddress(home.path), stop: stopSignal() };
+      await runApp(home.path, readAppSettings(home.path, flags), options);
     });
 }

@@ -21,6 +21,7 @@ import { stopSignal } from "../../node/signals.js";
 import { supervise } from "../../node/supervisor.js";
 import { hasReaderLeft, print, relayLine } from "../../system/terminal.js";
 import { errorText, exitAfterError } from "../network/exit.js";
+import { withLoad } from "../network/localnet-load.js";
 import { printStarted, printStatus } from "../network/localnet-output.js";
 import {
   basePortOption,
@@ -174,6 +175,11 @@ function addNode(): Command {
     });
 }
 
+function load(): Command {
+  const command = subcommand("load", "Send many transfers, and report their rate and latency");
+  return withLoad(command.addOption(nodeOption("send only to this node")).addOption(ignoredBasePort()));
+}
+
 function container(): Command {
   return subcommand("container", "Run one node in the foreground, inside a container named after it")
     .addOption(nodeOption("the node").makeOptionMandatory())
@@ -201,7 +207,7 @@ function container(): Command {
 
 export function command(): Command {
   const localnet = new Command("localnet").description("Run a network of validators on this machine");
-  for (const make of [start, status, logs, stop, reset, addNode, create, container])
+  for (const make of [start, status, logs, stop, reset, addNode, load, create, container])
     localnet.addCommand(make());
   return localnet;
 }

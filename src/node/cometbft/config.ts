@@ -19,6 +19,10 @@ export interface CometbftOptions {
   readonly nodesOnHost?: number;
 }
 
+/** CometBFT rechecks all of its mempool at every commit, so a longer queue makes an overloaded network slower. */
+export const MEMPOOL_TXS = 12_000;
+export const MEMPOOL_BYTES = 32 * 1024 * 1024;
+
 export const cometbftConfigFile = (home: string): string => join(home, "config", "config.toml");
 
 const HEADER = `# CometBFT's settings. Add any other that it knows; those left out have its defaults.
@@ -50,7 +54,7 @@ export function tunedSettings(options: CometbftOptions): CometbftSettings {
       send_rate: 51_200_000,
       recv_rate: 51_200_000,
     },
-    mempool: { type: "flood", size: 20_000, cache_size: 100_000 },
+    mempool: { type: "flood", size: MEMPOOL_TXS, max_txs_bytes: MEMPOOL_BYTES, cache_size: 100_000 },
     consensus: { timeout_commit: "500ms", peer_gossip_sleep_duration: `${gossipSleepMs(nodesOnHost)}ms` },
     tx_index: { indexer: "kv" },
   };

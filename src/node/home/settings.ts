@@ -47,7 +47,7 @@ const cometbftSchema = z.object({
       type: mustStay("flood", "the node could take no transactions"),
       version: mustStay("v0", "queued nonces would be rechecked out of order"),
       recheck: mustStay(true, "transactions that can no longer run would never leave"),
-      "keep-invalid-txs-in-cache": mustStay(false, "a transaction refused as busy could not be sent again"),
+      "keep-invalid-txs-in-cache": mustStay(false, "a transaction could not be offered again"),
     })
     .optional(),
   statesync: z.object({ enable: z.boolean().optional() }).optional(),
@@ -110,4 +110,14 @@ export function readNodeSettings(home: string, overrides: Overrides = {}): NodeS
     usesStateSync: statesync?.enable ?? false,
     stateSyncServers: overrides.stateSyncServers,
   };
+}
+
+/** For an app that runs alone, which minds none of CometBFT's other settings. */
+export function storedRpcAddress(home: string): Address | undefined {
+  try {
+    return readTomlFile(cometbftConfigFile(home), cometbftSchema.pick({ rpc: true })).rpc.laddr;
+  } catch (error) {
+    if (error instanceof NssaError) return undefined;
+    throw error;
+  }
 }

@@ -1,5 +1,5 @@
 // Invalid transactions, each with new bytes, sent to the test's own nodes as fast as they answer.
-import { BATCH_MAX } from "../../../bench/load/rpc.js";
+import { BATCH_MAX } from "../../../src/node/cometbft/batch-rpc.js";
 import { refusalCodeOf } from "../../../src/protocol/refusal.js";
 import type { Transaction } from "../../../src/protocol/transaction.js";
 import { encodeTransaction } from "../../../src/protocol/transaction-codec.js";

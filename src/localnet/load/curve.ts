@@ -1,7 +1,7 @@
 // secp256k1 by libsecp256k1. The wallet's library would take minutes to make a load that a node runs in seconds.
 import { createRequire } from "node:module";
 import * as tiny from "tiny-secp256k1";
-import { invariant } from "../../src/protocol/errors.js";
+import { invariant } from "../../protocol/errors.js";
 
 export interface Curve {
   /** Compressed. */

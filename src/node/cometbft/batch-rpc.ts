@@ -1,7 +1,6 @@
-// JSON-RPC with as little work as can be, since the load generator shares its cores with the nodes.
+// JSON-RPC with as little work as can be, for callers that share their cores with the node.
 import { Agent, request } from "node:http";
-import { isLoopback } from "../../src/node/ports.js";
-import { at } from "../../src/protocol/errors.js";
+import { at } from "../../protocol/errors.js";
 
 /** CometBFT's default `max_request_batch_size`. */
 export const BATCH_MAX = 10;
@@ -12,7 +11,11 @@ export interface Reply<Result> {
   readonly error?: { readonly message: string; readonly data?: string };
 }
 
-export class Rpc {
+/** CometBFT's words for having no room just now. */
+export const isMempoolFull = ({ error }: Reply<unknown>): boolean =>
+  /mempool is (full|still rechecking)|catching up/.test(error?.data ?? "");
+
+export class BatchRpc {
   readonly #url: URL;
   readonly #silenceMs: number;
   readonly #agent = new Agent({ keepAlive: true });
@@ -20,7 +23,6 @@ export class Rpc {
   constructor(url: string, silenceMs = SILENCE_MS) {
     this.#url = new URL(url);
     this.#silenceMs = silenceMs;
-    if (!isLoopback(this.#url.hostname)) throw new Error(`Load goes only to this machine, not to ${url}.`);
   }
 
   async call<Result>(method: string, params: object = {}): Promise<Result> {
