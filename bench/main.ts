@@ -11,6 +11,7 @@ import { localKeySet } from "../src/zk/keys/index.js";
 import { app } from "./measures/app.js";
 import { keys } from "./measures/keys.js";
 import { manyValidators, oneValidator } from "./measures/network.js";
+import { privateRate } from "./measures/private.js";
 import { proofs } from "./measures/proofs.js";
 import { start } from "./measures/start.js";
 import { sync } from "./measures/sync.js";
@@ -18,7 +19,7 @@ import { formatTable, type Result, writeReport } from "./report.js";
 import { FULL, QUICK } from "./sizes.js";
 import { Scope } from "./support/scope.js";
 
-const MEASURES = [oneValidator, manyValidators, app, proofs, sync, start, keys];
+const MEASURES = [oneValidator, manyValidators, privateRate, app, proofs, sync, start, keys];
 
 interface Flags {
   readonly quick?: boolean;

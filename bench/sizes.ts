@@ -8,6 +8,7 @@ export interface Sizes {
   readonly loadMs: number;
   readonly overloadMs: number;
   readonly latencySamples: number;
+  readonly privateTransfers: number;
   readonly fewAccounts: number;
   readonly manyAccounts: number;
   /** Each has a sender of its own. */
@@ -29,6 +30,7 @@ export const FULL: Sizes = {
   loadMs: 14_000,
   overloadMs: 30_000,
   latencySamples: 60,
+  privateTransfers: 100,
   fewAccounts: 100_000,
   manyAccounts: 1_000_000,
   appTransfers: 50_000,
@@ -50,6 +52,7 @@ export const QUICK: Sizes = {
   loadMs: 120_000,
   overloadMs: 120_000,
   latencySamples: 2,
+  privateTransfers: 1,
   fewAccounts: 300,
   manyAccounts: 1_000,
   appTransfers: 50,

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { BLOCK_WORK_MS, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
+import { BLOCK_WORK_MS, PACED_GAS_AT_FIRST, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
 
 const CAP = 2_000_000n;
 
 /** A network whose blocks take `latencyMs`, and a millisecond for each `gasPerMs`. */
 function network(cap = CAP) {
   let now = 0;
-  const pace = new Pace(cap, () => now);
+  const pace = new Pace(cap, true, () => now);
   const block = (gas: bigint, latencyMs: number, gasPerMs: number) => {
     pace.proposed();
     now += latencyMs + Number(gas) / gasPerMs;
@@ -20,7 +20,7 @@ function network(cap = CAP) {
   return { pace, block, overload };
 }
 
-test("a slow network admits what it can work through in time, and more again once it is quick", () => {
+test("a slow network proposes what it can work through in time, and more again once it is quick", () => {
   const { overload } = network();
   expect(overload(50, 1_000)).toBeCloseTo(1_000 * BLOCK_WORK_MS, -1);
   expect(overload(50, 10_000)).toBe(Number(CAP));
@@ -41,16 +41,16 @@ test("a hiccup in a small block does not lower it", () => {
   const { pace, block } = network();
   block(0n, 50, 10_000);
   block(60_000n, 150, 10_000);
-  expect(pace.gas).toBe(CAP);
+  expect(pace.gas).toBe(BigInt(PACED_GAS_AT_FIRST));
 });
 
 test("a short lull does not undo what a load has shown, and a long one does", () => {
   const { pace, block, overload } = network();
-  const loaded = overload(50, 1_000);
-  for (let n = 0; n < 5; n++) block(0n, 50, 1_000);
-  expect(Number(pace.gas)).toBeLessThan(1.15 * loaded);
-  for (let n = 0; n < 120; n++) block(0n, 50, 1_000);
-  expect(pace.gas).toBe(CAP);
+  const loaded = overload(50, 10_000);
+  for (let n = 0; n < 5; n++) block(0n, 50, 10_000);
+  expect(Number(pace.gas)).toBeGreaterThan(0.9 * loaded);
+  for (let n = 0; n < 200; n++) block(0n, 50, 10_000);
+  expect(Number(pace.gas)).toBeLessThan(1.05 * PACED_GAS_AT_FIRST);
 });
 
 test("it never falls below its floor, or rises above the cap", () => {

@@ -277,7 +277,8 @@ describe("what the proofs refuse", () => {
     );
     expect(codes.pop()).toBe("ok");
     expect(new Set(codes)).toEqual(new Set(["bad-proof", "busy"]));
-    expect(chain.app.stats().verifiedTxs).toBeLessThan(50);
+    // The allowance for a burst is about 140 of these, and more comes with time.
+    expect(chain.app.stats().verifiedTxs).toBeLessThan(400);
   });
 });
 

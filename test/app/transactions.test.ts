@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, test } from "vitest";
+import { NONCE_GAP_MAX } from "../../src/app/mempool/queue.js";
 import { ProgramCache } from "../../src/ledger/programs.js";
 import {
   ata,
@@ -115,7 +116,8 @@ describe("the envelope", () => {
     const tx = chain.transfer(alice, bob, 1n);
     expect((await chain.block([tx, tx])).codes).toEqual(["ok", "wrong-nonce"]);
     await expectRefused(tx, "wrong-nonce");
-    await expectRefused(chain.transfer(alice, bob, 1n, { nonces: [2n] }), "wrong-nonce");
+    await expectRefused(chain.transfer(alice, bob, 1n, { nonces: [2n + NONCE_GAP_MAX] }), "wrong-nonce");
+    expect(await chain.run(chain.transfer(alice, bob, 1n, { nonces: [2n] }))).toBe("wrong-nonce");
   });
 
   test("the last nonce is refused, where it would overflow", async () => {

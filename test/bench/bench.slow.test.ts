@@ -49,6 +49,9 @@ test("a quick run measures everything, counts only what was committed, and leave
       nssa: { latenciesMs: { length: latencySamples } },
       kvstore: { latenciesMs: { length: latencySamples } },
     },
+    private: {
+      runs: [1, QUICK.validators].map((validators) => ({ validators, successes: QUICK.privateTransfers })),
+    },
     app: {
       transfers: { successes: appTransfers },
       swaps: { successes: appSwaps },
@@ -58,8 +61,10 @@ test("a quick run measures everything, counts only what was committed, and leave
     sync: { accounts: QUICK.ownOutputs },
     start: {},
   });
-  const { peak, overload } = details.network.nssa;
-  expect(peak.successes + overload.successes).toBe((senders - latencySamples) * transfersPerSender);
+  const { nssa, sync, overloads } = details.network;
+  expect(nssa.peak.successes + latencySamples).toBe(senders * transfersPerSender);
+  for (const run of [sync.nssa.peak, overloads.async, overloads.sync])
+    expect(run).toMatchObject({ successes: senders * transfersPerSender, lost: 0 });
 });
 
 test("Ctrl-C leaves no node and no file", async () => {

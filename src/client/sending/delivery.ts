@@ -1,4 +1,5 @@
 // Gets one transaction into a block, or finds out why it never will be.
+
 import { equalBytes, fromHex, toHex } from "../../protocol/bytes.js";
 import { at, messageOf } from "../../protocol/errors.js";
 import { formatId } from "../../protocol/ids.js";
@@ -12,6 +13,7 @@ import type { Query } from "../reading/queries.js";
 import type { Rpc } from "../rpc/rpc.js";
 import { RpcError } from "../rpc/transport.js";
 import type { RawResult } from "../rpc/types.js";
+import { NonceGap } from "./nonce-gap.js";
 import type { Committed, Failed, Outcome, Refused } from "./outcome.js";
 import type { SignedTransaction } from "./signer.js";
 
@@ -44,6 +46,7 @@ interface Node {
 
 export class Delivery {
   readonly #node: Node;
+  readonly #gap: NonceGap;
   readonly #hash: Uint8Array;
   readonly #signed: SignedTransaction | undefined;
   /** A failure at this height or below is of an earlier attempt with the same bytes. */
@@ -58,6 +61,7 @@ export class Delivery {
 
   constructor(node: Node, target: SignedTransaction | Uint8Array) {
     this.#node = node;
+    this.#gap = new NonceGap(node.query);
     this.#hash = target instanceof Uint8Array ? target : target.hash;
     this.#signed = target instanceof Uint8Array ? undefined : target;
   }
@@ -97,6 +101,9 @@ export class Delivery {
         return included;
     }
     if (!this.#signed || Date.now() < this.#offerAt) return undefined;
+    const gap = await this.#gap.check(this.#signed.tx.message);
+    if (gap === "closing") return undefined;
+    if (gap) return { status: "refused", hash: this.#hash, code: "wrong-nonce", message: gap.message };
     const refused = await this.#offer(this.#signed);
     return refused && this.#explain(this.#signed, refused);
   }
