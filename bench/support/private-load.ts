@@ -18,7 +18,7 @@ import { keysIn, localKeySet } from "../../src/zk/keys/index.js";
 import { newPayers, planPrivateTransfer } from "./private-transfer.js";
 
 const VERSION = 1;
-const schema = z.object({ private_accounts: z.array(z.unknown()), txs: z.array(z.string()) });
+const schema = z.object({ private_accounts: z.unknown(), txs: z.array(z.string()) });
 
 async function prove(home: string, count: number, progress: Progress): Promise<z.infer<typeof schema>> {
   const keys = keysIn(await localKeySet());
