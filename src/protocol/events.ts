@@ -45,13 +45,20 @@ export interface TxFilter {
   readonly nullifier?: Field | undefined;
 }
 
-/** The `query` of `tx_search` or `subscribe` for the transactions that match all of the filter. */
-export function txSearchQuery({ account, program, nullifier }: TxFilter): string {
+export type EventAttributes = readonly Pick<EventAttribute, "key" | "value">[];
+
+/** Those that the event of a matching transaction has. */
+export function filterAttributes({ account, program, nullifier }: TxFilter): EventAttributes {
   const conditions: [TxEventKey, string | undefined][] = [
     ["account", account && formatId(account)],
     ["program", program && formatId(program)],
     ["nullifier", nullifier === undefined ? undefined : toHex(fieldToBytes(nullifier))],
   ];
-  const given = conditions.flatMap(([key, value]) => (value ? [`${TX_EVENT}.${key}='${value}'`] : []));
-  return given.join(" AND ") || "tx.height>0";
+  return conditions.flatMap(([key, value]) => (value ? [{ key, value }] : []));
+}
+
+/** The `query` of `tx_search` or `subscribe` for the transactions that match all of the filter. */
+export function txSearchQuery(filter: TxFilter): string {
+  const conditions = filterAttributes(filter).map(({ key, value }) => `${TX_EVENT}.${key}='${value}'`);
+  return conditions.join(" AND ") || "tx.height>0";
 }
