@@ -20,6 +20,7 @@ export const OUTPUTS_PAGE_BYTES_MAX = 1024 * 1024;
 export const NULLIFIERS_PAGE_MAX = 4_000;
 export const TREE_NODES_PAGE_MAX = 4_000;
 export const PROGRAMS_PAGE_MAX = 100;
+export const TRANSACTIONS_PAGE_MAX = 100;
 export const NONCES_MAX = 100;
 
 export interface AccountJson {
@@ -168,6 +169,28 @@ export interface Queries extends StakingQueries {
    * proofs are not looked at and may be missing; nor are the nonces, the declared gas or the minimum fee.
    */
   readonly simulate: Query<{ readonly tx: string }, SimulationJson>;
+  /** Where the transactions that match all of the filter are. CometBFT's `tx` gives each by its hash. */
+  readonly transactions: Query<
+    {
+      readonly account_id?: string;
+      readonly program_id?: string;
+      readonly nullifier?: string;
+      readonly order?: "asc" | "desc";
+      /** A height and an index in its block, as in `120.3`. */
+      readonly after?: string;
+      readonly skip?: number;
+      readonly limit?: number;
+    },
+    {
+      readonly transactions: readonly {
+        readonly hash: string;
+        readonly height: string;
+        readonly index: number;
+      }[];
+      readonly total: number;
+      readonly next: string | null;
+    }
+  >;
   /** Genesis's key manifest, for `parseKeyManifest`. */
   readonly keys: Query<Empty, { readonly manifest: unknown }>;
   /** Part of a proving key or a witness generator, in base64. It is short at the end of the file. */

@@ -78,6 +78,7 @@ export const REFUSAL_CODES = {
   "bad-query": 91,
   "height-unavailable": 92,
   "not-found": 93,
+  "index-unavailable": 94,
 } as const;
 
 export type RefusalCode = keyof typeof REFUSAL_CODES;

@@ -1,7 +1,10 @@
 // One block, from its first event to its app hash. It trusts no earlier check: replay skips them all.
 import type { Ledger } from "../../ledger/ledger.js";
+import { sha256Binary } from "../../platform/hashes.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { assertSupply, beginStakingBlock, endStakingBlock } from "../../staking/index.js";
+import type { Binary } from "../../state/binary.js";
+import type { SearchedTransaction } from "../../store/search/batch.js";
 import type { PendingBlock } from "../../store/types.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { AppEvent, Awaitable, BlockInfo, BlockResult, TxResult } from "../consensus-interface.js";
@@ -12,6 +15,8 @@ import { blockStakingContext } from "./staking.js";
 export class BlockRun {
   readonly info: BlockInfo;
   readonly included = new Set<Candidate>();
+  /** Every transaction so far, for the search index. */
+  readonly delivered: SearchedTransaction[] = [];
   readonly #pending: PendingBlock;
   readonly #candidates: Candidates;
   readonly #ledger: Ledger;
@@ -38,18 +43,12 @@ export class BlockRun {
 
   deliver(bytes: Uint8Array): Awaitable<TxResult> {
     const candidate = this.#candidates.open(bytes);
-    if (candidate instanceof Refusal) return this.#results.refused(candidate);
-    this.included.add(candidate);
-    const { gas } = candidate.tx.message;
-    if (gas > this.#gasLeft) {
-      const problem = `The transaction declares ${gas} gas, and the block has ${this.#gasLeft} left.`;
-      return this.#results.refused(new Refusal("limit-exceeded", problem));
-    }
-    this.#gasLeft -= gas;
-    const verdict = this.#candidates.verify(candidate);
-    return verdict instanceof Promise
-      ? verdict.then((known) => this.#run(known, gas))
-      : this.#run(verdict, gas);
+    if (candidate instanceof Refusal)
+      return this.#record(sha256Binary(bytes), this.#results.refused(candidate));
+    const result = this.#deliver(candidate);
+    return result instanceof Promise
+      ? result.then((known) => this.#record(candidate.hash, known))
+      : this.#record(candidate.hash, result);
   }
 
   end(): BlockResult {
@@ -69,6 +68,25 @@ export class BlockRun {
   commit(): void {
     this.#pending.commit(this.info.height);
     for (const candidate of this.included) this.#candidates.forget(candidate);
+  }
+
+  #deliver(candidate: Candidate): Awaitable<TxResult> {
+    this.included.add(candidate);
+    const { gas } = candidate.tx.message;
+    if (gas > this.#gasLeft) {
+      const problem = `The transaction declares ${gas} gas, and the block has ${this.#gasLeft} left.`;
+      return this.#results.refused(new Refusal("limit-exceeded", problem));
+    }
+    this.#gasLeft -= gas;
+    const verdict = this.#candidates.verify(candidate);
+    return verdict instanceof Promise
+      ? verdict.then((known) => this.#run(known, gas))
+      : this.#run(verdict, gas);
+  }
+
+  #record(hash: Binary, result: TxResult): TxResult {
+    this.delivered.push({ index: this.delivered.length, hash, events: result.events ?? [] });
+    return result;
   }
 
   #run(verdict: Verdict, gas: bigint): TxResult {

@@ -7,6 +7,7 @@ import { tryParseId } from "../../protocol/ids.js";
 import type { QueryName, QueryResponseOf } from "../../protocol/queries.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { printable } from "../../protocol/text.js";
+import type { SearchIndex } from "../../store/search/index.js";
 import type { CommittedState } from "../../store/types.js";
 import type { Awaitable } from "../consensus-interface.js";
 import type { Mempool } from "../mempool/mempool.js";
@@ -17,6 +18,7 @@ export interface QueryNode {
   readonly mempool: Mempool;
   readonly verifier: Verifier;
   readonly keysDirectory: string | undefined;
+  readonly search?: SearchIndex | undefined;
 }
 
 export interface QueryContext extends QueryNode {
@@ -60,7 +62,7 @@ export function handler<Shape extends z.ZodRawShape, Response>(
   };
 }
 
-function parsedText<T>(expected: string, parse: (text: string) => T | undefined): z.ZodType<T> {
+export function parsedText<T>(expected: string, parse: (text: string) => T | undefined): z.ZodType<T> {
   return z.string().transform((text, context) => {
     const value = parse(text);
     if (value === undefined)

@@ -13,6 +13,7 @@ import type { QueryRequest, QueryResult } from "../consensus-interface.js";
 import { PRIVATE_STATE_QUERIES } from "./private-state.js";
 import { PUBLIC_STATE_QUERIES } from "./public-state.js";
 import type { QueryHandler, QueryHandlers, QueryNode } from "./request.js";
+import { SEARCH_QUERIES } from "./search.js";
 import { SIMULATION_QUERIES } from "./simulate.js";
 
 /** Of the path and the data together: room for the largest transaction in hex. */
@@ -22,6 +23,7 @@ export const QUERY_HANDLERS: QueryHandlers<QueryName> = {
   ...PUBLIC_STATE_QUERIES,
   ...PRIVATE_STATE_QUERIES,
   ...SIMULATION_QUERIES,
+  ...SEARCH_QUERIES,
 };
 
 export async function answerQuery(
