@@ -35,6 +35,7 @@ export const keysFolder = (home: string): string => join(home, "keys");
 export const walletFolder = (home: string): string => join(home, "wallet");
 export const dataFolder = (home: string): string => join(home, "data");
 export const appDataFolder = (home: string): string => join(home, "data", "app");
+export const searchFolder = (home: string): string => join(appDataFolder(home), "search");
 export const logFile = (home: string): string => join(home, "logs", "node.log");
 
 export const isHome = (path: string): boolean => existsSync(descriptionFile(path));
