@@ -8,6 +8,7 @@ import { invariant } from "../protocol/errors.js";
 import { APP_VERSION } from "../protocol/parameters.js";
 import { Refusal } from "../protocol/refusal.js";
 import { Overlay } from "../state/overlay.js";
+import type { SearchIndex } from "../store/search/index.js";
 import type { Store } from "../store/types.js";
 import { packagePath } from "../system/paths.js";
 import { BlockRun } from "./blocks/block-run.js";
@@ -25,6 +26,8 @@ import { createVerifier, type Verifier } from "./verifier/verifier.js";
 
 export interface AppOptions {
   readonly store: Store;
+  /** Answers `/transactions`. Like the store, it is its opener's to close. */
+  readonly search?: SearchIndex | undefined;
   /** By default, one with worker threads. */
   readonly verifier?: Verifier | undefined;
   /** Where the proving keys that wallets download are. Genesis says which they must be. */
@@ -76,6 +79,7 @@ export class App implements Abci.Application {
   /** Rejects if the state is of a later version, or its verifying keys are unsafe. */
   static async open(options: AppOptions): Promise<App> {
     const app = new App(options);
+    options.search?.resumeAt(options.store.height);
     await app.#load();
     return app;
   }
@@ -98,6 +102,7 @@ export class App implements Abci.Application {
     const pending = this.#store.begin();
     const validators = writeGenesis(pending, request);
     pending.commit(0n);
+    this.#options.search?.startAt(request.initialHeight);
     await this.#load();
     this.#options.logger?.info(
       { chain: request.chainId, validators: validators.length },
@@ -164,6 +169,7 @@ export class App implements Abci.Application {
     const { rules, mempool, pace } = this.#chain();
     const block = this.#openBlock();
     this.#block = undefined;
+    this.#options.search?.addBlock(block.info.height, block.delivered);
     block.commit();
     this.#decoded = new DecodedAccounts();
     pace.committed(block.gas);
@@ -177,8 +183,8 @@ export class App implements Abci.Application {
   }
 
   query(request: Abci.QueryRequest): Promise<Abci.QueryResult> {
-    const { keysDirectory } = this.#options;
-    const node = this.#running && { ...this.#running, verifier: this.#verifier, keysDirectory };
+    const { keysDirectory, search } = this.#options;
+    const node = this.#running && { ...this.#running, verifier: this.#verifier, keysDirectory, search };
     return answerQuery(this.#store, node, request);
   }
 
@@ -200,6 +206,7 @@ export class App implements Abci.Application {
   async applySnapshotChunk(chunk: Abci.SnapshotChunk): Promise<Abci.ChunkResult> {
     const result = this.#store.snapshots.applyChunk(chunk);
     if (!result.restored) return result;
+    this.#options.search?.startAt(this.#store.height + 1n);
     await this.#load();
     this.#options.logger?.info({ height: this.#store.height }, "Restored the state from a snapshot");
     return result;

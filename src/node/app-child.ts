@@ -4,10 +4,12 @@ import { type Child, watch } from "../system/child.js";
 import { compiledPath } from "../system/paths.js";
 import { failureOf } from "./failure.js";
 import type { AppConfig } from "./home/app-config.js";
+import type { Address } from "./ports.js";
 
 export interface AppOrder {
   readonly home: string;
   readonly config: AppConfig;
+  readonly rpc: Address;
 }
 
 export type AppReport =

@@ -13,11 +13,11 @@ function report(message: AppReport): Promise<void> {
   return new Promise((resolve) => process.send?.(message, () => resolve()));
 }
 
-process.once("message", async ({ home, config }: AppOrder) => {
+process.once("message", async ({ home, config, rpc }: AppOrder) => {
   try {
     const stop = stopSignal();
     const { runApp } = await import("./app.js");
-    await runApp(home, config, { stop, onListening: () => void report({ kind: "listening" }) });
+    await runApp(home, config, { stop, rpc, onListening: () => void report({ kind: "listening" }) });
     process.exit(0);
   } catch (error) {
     const known = error instanceof NssaError;

@@ -17,13 +17,16 @@ import {
 import type { AppConfig } from "./home/app-config.js";
 import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
 import { newRegistry, observed, serveMetrics } from "./metrics.js";
-import { assertCanListen, formatAddress } from "./ports.js";
+import { type Address, assertCanListen, formatAddress } from "./ports.js";
 import { claimRole, forgetRunning } from "./running.js";
+import { openSearchIndex, startBackfill } from "./search.js";
 import { whenAborted } from "./signals.js";
 
 export interface AppOptions {
   readonly stop: AbortSignal;
   readonly onListening?: () => void;
+  /** Of the home's CometBFT, if not where its config.toml says. */
+  readonly rpc?: Address | undefined;
 }
 
 function newLogger(level: AppConfig["log_level"]): Logger {
@@ -63,7 +66,7 @@ async function checkKeys(home: string, manifest: KeyManifest | undefined): Promi
 export async function runApp(
   home: string,
   config: AppConfig,
-  { stop, onListening }: AppOptions,
+  { stop, onListening, rpc }: AppOptions,
 ): Promise<void> {
   const { abci, snapshots, pruning } = config;
   const metrics = config.metrics?.enabled ? config.metrics.listen : undefined;
@@ -84,14 +87,18 @@ export async function runApp(
     closers.push(() => store.close());
     const genesis = checkGenesis(home, store.height);
     await checkKeys(home, genesis.keys);
+    const search = openSearchIndex(home, logger);
+    closers.push(() => search?.close());
     const app = await createApp({
       store,
+      search,
       keysDirectory: keysFolder(home),
       keepBlocks: pruning.keep_blocks,
       keepsPace: true,
       logger,
     });
     closers.push(() => app.close());
+    if (search) closers.push(startBackfill(search, home, { rpc, logger }));
 
     const registry = newRegistry(() => app.stats());
     if (metrics) closers.push(await serveMetrics(registry, metrics));

@@ -86,7 +86,7 @@ async function runPair(
   stop.addEventListener("abort", end);
   if (stop.aborted) end();
 
-  const app = spawnApp({ home: home.path, config: settings.app }, write);
+  const app = spawnApp({ home: home.path, config: settings.app, rpc: settings.rpc }, write);
   let consensus: Child | undefined;
   let failure: NssaError | undefined;
   const fail = (error: NssaError): void => {
