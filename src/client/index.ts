@@ -45,6 +45,7 @@ export type {
   FailureCode,
   TransactionResult,
 } from "./reading/decode.js";
+export type { IndexPage, IndexPageOptions } from "./reading/indexed-page.js";
 export type { ChainProgram, ProgramReference } from "./reading/programs.js";
 export type { ProofOptions, Proven } from "./reading/proven.js";
 export type { ChainFacts, QueryOptions } from "./reading/queries.js";

@@ -2,6 +2,8 @@ import { type Database, open, type RootDatabase } from "lmdb";
 import { toHex } from "../protocol/bytes.js";
 import { invariant } from "../protocol/errors.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
+import { toBinary } from "../state/binary.js";
+import type { Heights, PastBlock } from "../store/search/index.js";
 import type { DevBlock, TxPlace } from "./block.js";
 
 /** The dev node's blocks and their indexes. They are on disk, so memory does not grow with the chain. */
@@ -63,6 +65,19 @@ export class BlockStore {
     for (const height of this.#heightsWithTxs.getKeys()) {
       const block = this.at(BigInt(height));
       for (const index of block.txs.keys()) yield { block, index };
+    }
+  }
+
+  /** For the app's search index. */
+  *pastBlocks({ from, to }: Heights): Iterable<PastBlock> {
+    for (const height of this.#heightsWithTxs.getKeys({ start: from, end: to + 1 })) {
+      const { txs, results } = this.at(BigInt(height));
+      const transactions = txs.map((tx, index) => ({
+        index,
+        hash: toBinary(transactionHash(tx)),
+        events: results[index]?.events ?? [],
+      }));
+      yield { height, transactions };
     }
   }
 

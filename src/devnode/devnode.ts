@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { createApp, createVerifier } from "../app/index.js";
 import { formatGenesis, type GenesisDocument, readGenesisFile } from "../genesis/index.js";
 import { openStore, openTemporaryStore } from "../store/index.js";
+import { backfill, SearchIndex } from "../store/search/index.js";
 import { writeFileAtomic } from "../system/files.js";
 import { noProgress, type Progress } from "../system/progress.js";
 import { createWalletHome, type WalletHome } from "../wallet/create.js";
@@ -77,13 +78,13 @@ async function assemble(
     : undefined;
   if (saved?.keys) await checkKeyFiles(saved.keys, folder.path("keys"));
   const genesis = saved?.document ?? devGenesis(options.genesis ?? {}, wallet);
-  const apps = new AppHost(folder, genesis);
+  const blocks = new BlockStore(folder.path("blocks.mdb"), folder.isSaved);
+  onStop(() => blocks.close());
+  const apps = new AppHost(folder, genesis, blocks);
   onStop(() => apps.close());
   const cached = wantsKeys && !saved?.keys ? await cachedKeySet() : undefined;
   let privacy: Privacy = saved?.keys || cached ? "ready" : wantsKeys ? "making-keys" : "off";
 
-  const blocks = new BlockStore(folder.path("blocks.mdb"), folder.isSaved);
-  onStop(() => blocks.close());
   const chain = new DevChain(await apps.open(cached), blocks, options.blockTimeMs);
   onStop(() => chain.stop());
   await chain.start();
@@ -134,10 +135,12 @@ async function assemble(
 class AppHost {
   genesis: GenesisDocument;
   readonly #folder: Folder;
+  readonly #blocks: BlockStore;
   #close: (() => Promise<void>) | undefined;
 
-  constructor(folder: Folder, genesis: GenesisDocument) {
+  constructor(folder: Folder, genesis: GenesisDocument, blocks: BlockStore) {
     this.#folder = folder;
+    this.#blocks = blocks;
     this.genesis = genesis;
   }
 
@@ -154,15 +157,24 @@ class AppHost {
     if (hasKeys) rmSync(path("keyless-state"), { recursive: true, force: true });
     const store = isSaved ? openStore(path(hasKeys ? "state" : "keyless-state")) : openTemporaryStore();
     this.#close = () => store.close();
+    // A compaction that fails is tried again, and a disk that stays full stops the next block.
+    const search = new SearchIndex(path("search"), () => {});
+    const closeData = async (): Promise<void> => {
+      await search.close();
+      await store.close();
+    };
+    this.#close = closeData;
     const app = await createApp({
       store,
+      search,
       verifier: createVerifier({ threads: false }),
       keysDirectory: path("keys"),
     });
     this.#close = async () => {
       await app.close();
-      await store.close();
+      await closeData();
     };
+    await backfill(search, (heights) => this.#blocks.pastBlocks(heights));
     return { app, genesis: initChainRequest(this.genesis) };
   }
 

@@ -121,21 +121,29 @@ async function transactions(view: ChainView, params: URLSearchParams): Promise<A
   const { page, limit } = paging(params);
   const [accountText, programText] = [params.get("account"), params.get("program")];
   if (accountText === null && programText === null) {
-    // A search with no filter would make the node load every transaction that it has.
+    // A search with no filter would make a node with only `tx_search` load every transaction that it has.
     const newest = (await view.overview()).transactions.slice(0, limit);
     if (page > 1) throw noSuchPage(page);
     return { transactions: newest, total: newest.length, page, pages: 1 };
   }
-  const query = txSearchQuery({
+  const { client } = view;
+  const filter = {
     account: accountText === null ? undefined : publicId(accountText),
-    program: programText === null ? undefined : (await view.client.program(programText)).id,
-  });
-  const { total, transactions } = await view.client
-    .searchPage(query, { number: page, size: limit, order: "desc" })
-    .catch((error: unknown) => {
-      throw error instanceof RpcError && error.reason.startsWith("page should be") ? noSuchPage(page) : error;
-    });
-  return { transactions: transactions.map(transactionToJson), total, page, pages: pageCount(total, limit) };
+    program: programText === null ? undefined : (await client.program(programText)).id,
+  };
+  const skip = Math.min((page - 1) * limit, Number.MAX_SAFE_INTEGER);
+  const { total, transactions } =
+    (await client.searchIndex(filter, { order: "desc", skip, limit })) ??
+    (await client
+      .searchPage(txSearchQuery(filter), { number: page, size: limit, order: "desc" })
+      .catch((error: unknown) => {
+        throw error instanceof RpcError && error.reason.startsWith("page should be")
+          ? noSuchPage(page)
+          : error;
+      }));
+  const pages = pageCount(total, limit);
+  if (page > pages) throw noSuchPage(page);
+  return { transactions: transactions.map(transactionToJson), total, page, pages };
 }
 
 async function transaction(

@@ -10,7 +10,7 @@ const RECENT_HEADERS_MAX = 300n;
 const BUCKET_MS = 2000;
 const BUCKETS = 60;
 const INTERVAL_SAMPLE = 20;
-/** A node loads every match of a search before it pages them, so older transactions are sought in steps. */
+/** `tx_search` loads every match before it pages them, so with it older transactions are sought in steps. */
 const SEARCH_GROWTH = 16n;
 
 export interface Recent {
@@ -69,6 +69,9 @@ async function newestIn(client: Client, headers: readonly BlockHeader[]): Promis
 }
 
 async function searchBelow(client: Client, height: bigint, count: number): Promise<TransactionJson[]> {
+  if (count === 0 || height === 1n) return [];
+  const page = await client.searchIndex({}, { order: "desc", after: `${height}.0`, limit: count });
+  if (page) return page.transactions.map(transactionToJson);
   const found: TransactionJson[] = [];
   for (let top = height, span = RECENT_HEADERS_MAX; top > 1n && found.length < count; span *= SEARCH_GROWTH) {
     const bottom = top > span ? top - span : 1n;

@@ -1,12 +1,12 @@
 import type { Account, AccountState } from "../../protocol/account.js";
 import { at, NssaError } from "../../protocol/errors.js";
-import { type TxFilter, txSearchQuery } from "../../protocol/events.js";
+import type { TxFilter } from "../../protocol/events.js";
 import { type AccountId, formatId, type ProgramId, parseId, tryParseId } from "../../protocol/ids.js";
 import { accountFromJson } from "../../protocol/queries.js";
 import { accountFromStore, accountKey } from "../../protocol/state-keys.js";
 import { transactionHash } from "../../protocol/transaction-codec.js";
 import { pacer, pause } from "../../system/pause.js";
-import { notReady, PAGE_SIZE_MAX, Rpc } from "../rpc/rpc.js";
+import { notReady, Rpc } from "../rpc/rpc.js";
 import { httpTransport, isTransient, RpcError, type Transport } from "../rpc/transport.js";
 import type { NodeStatus, Page, RawBlock, RawTransaction } from "../rpc/types.js";
 import { displayUrl, parseNodeUrl } from "../rpc/url.js";
@@ -18,9 +18,11 @@ import {
   describeAccount,
 } from "./decode.js";
 import { matchesFilter } from "./event-filter.js";
+import { type IndexPage, type IndexPageOptions, indexedPage } from "./indexed-page.js";
 import { type ChainProgram, type ProgramReference, Programs } from "./programs.js";
 import { appHashAt, type ProofOptions, type Proven, provenValue } from "./proven.js";
 import { type ChainFacts, chainFacts, type Query, type QueryOptions, queryOver } from "./queries.js";
+import { searchAll } from "./search.js";
 
 const READY_TIMEOUT_MS = 60_000;
 const SUBSCRIPTION_POLL_MS = 200;
@@ -181,15 +183,19 @@ export class Reader {
   /** The transactions that match all of the filter, in the blocks that this node has. */
   async searchTransactions(filter: TxFilter, options: SearchOptions = {}): Promise<DecodedTransaction[]> {
     const { limit = Number.POSITIVE_INFINITY, order = "asc" } = options;
-    const size = Math.max(1, Math.min(limit, PAGE_SIZE_MAX));
-    // New blocks push the pages of a descending search along, which repeats entries but skips none.
-    const found = new Map<string, RawTransaction>();
-    for (let number = 1; found.size < limit; number++) {
-      const { total, transactions } = await this.rpc.search(txSearchQuery(filter), { number, size, order });
-      for (const raw of transactions) found.set(`${raw.height}/${raw.index}`, raw);
-      if (number * size >= total || transactions.length === 0) break;
-    }
-    return this.#decodeAll([...found.values()].slice(0, limit));
+    return this.#decodeAll(await searchAll(this.rpc, filter, limit, order));
+  }
+
+  /**
+   * One page of the same search, at a cost that does not grow with the chain. Undefined if the node has no
+   * index of its own, or not yet a whole one; `searchPage` still works there.
+   */
+  async searchIndex(
+    filter: TxFilter,
+    options: IndexPageOptions = {},
+  ): Promise<IndexPage<DecodedTransaction> | undefined> {
+    const page = await indexedPage(this.rpc, filter, options);
+    return page && { ...page, transactions: await this.#decodeAll(page.transactions) };
   }
 
   /** One page of a search in CometBFT's own query language. Pages count from 1, and hold at most 100. */
