@@ -12,13 +12,14 @@ import { app } from "./measures/app.js";
 import { keys } from "./measures/keys.js";
 import { manyValidators, oneValidator } from "./measures/network.js";
 import { proofs } from "./measures/proofs.js";
+import { search } from "./measures/search.js";
 import { start } from "./measures/start.js";
 import { sync } from "./measures/sync.js";
 import { formatTable, type Result, writeReport } from "./report.js";
 import { FULL, QUICK } from "./sizes.js";
 import { Scope } from "./support/scope.js";
 
-const MEASURES = [oneValidator, manyValidators, app, proofs, sync, start, keys];
+const MEASURES = [oneValidator, manyValidators, app, proofs, sync, search, start, keys];
 
 interface Flags {
   readonly quick?: boolean;

@@ -18,6 +18,9 @@ export interface Sizes {
   readonly verifications: number;
   readonly outputs: number;
   readonly ownOutputs: number;
+  readonly shortHistory: number;
+  readonly longHistory: number;
+  readonly searches: number;
   readonly restarts: number;
 }
 
@@ -38,6 +41,9 @@ export const FULL: Sizes = {
   verifications: 100,
   outputs: 100_000,
   ownOutputs: 100,
+  shortHistory: 10_000,
+  longHistory: 1_000_000,
+  searches: 100,
   restarts: 3,
 };
 
@@ -59,5 +65,8 @@ export const QUICK: Sizes = {
   verifications: 3,
   outputs: 300,
   ownOutputs: 3,
+  shortHistory: 100,
+  longHistory: 1_000,
+  searches: 2,
   restarts: 1,
 };

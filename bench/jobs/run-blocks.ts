@@ -4,14 +4,15 @@ import { type App, createApp } from "../../src/app/index.js";
 import { readGenesisFile } from "../../src/genesis/index.js";
 import { readAccount } from "../../src/ledger/accounts.js";
 import { type Chain, nextBlock, readChain } from "../../src/ledger/chain.js";
-import { appDataFolder, genesisFile } from "../../src/node/home/home.js";
+import { appDataFolder, genesisFile, searchFolder } from "../../src/node/home/home.js";
 import { amm, token } from "../../src/programs/index.js";
 import { consensusAddress } from "../../src/protocol/consensus-key.js";
 import { at, invariant } from "../../src/protocol/errors.js";
 import { decodeTransaction } from "../../src/protocol/transaction-codec.js";
 import { openStore, type Store } from "../../src/store/index.js";
+import { SearchIndex } from "../../src/store/search/index.js";
 import { loadKeys, numbered, scattered, signCall, termsOf, transferSigner } from "../load/transactions.js";
-import { answer } from "../support/job.js";
+import { answer, failOn } from "../support/job.js";
 import { swapCall, traders } from "../support/market.js";
 import { timeMs } from "../support/timing.js";
 
@@ -71,7 +72,8 @@ async function checkAll(app: App, txs: readonly Uint8Array[]): Promise<void> {
 
 await answer(async (input: RunBlocks): Promise<BlocksRun> => {
   const store = openStore(appDataFolder(input.home));
-  const app = await createApp({ store });
+  const search = new SearchIndex(searchFolder(input.home), failOn);
+  const app = await createApp({ store, search });
   const chain = readChain(store.state);
   invariant(chain, "the store has a genesis");
   const proposer = consensusAddress(
@@ -107,6 +109,7 @@ await answer(async (input: RunBlocks): Promise<BlocksRun> => {
     await step("commit", () => app.commit());
   }
   await app.close();
+  await search.close();
   await store.close();
   return { successes, blocks, ms, heapBytes };
 });

@@ -14,10 +14,10 @@ import {
 } from "../../src/protocol/private-account.js";
 import type { PrivateAccountChange } from "../../src/protocol/transaction.js";
 import { openStore } from "../../src/store/index.js";
-import { printStack } from "../../src/system/terminal.js";
 import { parseAddress } from "../../src/wallet/keys/viewing.js";
 import { curve } from "../load/curve.js";
 import { numbered, scattered } from "../load/transactions.js";
+import { failOn } from "../support/job.js";
 import { nativeAccount, seed } from "../support/state.js";
 
 export interface ServeOutputs {
@@ -71,8 +71,5 @@ await serveAbci(app, {
   transport: "socket",
   host: LOOPBACK,
   port,
-  onFatal(error) {
-    printStack(error);
-    process.exit(1);
-  },
+  onFatal: failOn,
 });

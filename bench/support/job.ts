@@ -1,4 +1,4 @@
-import { flushed, print } from "../../src/system/terminal.js";
+import { flushed, print, printStack } from "../../src/system/terminal.js";
 
 /** The body of a file in bench/jobs/, which `Scope.job` runs. It exits, since some libraries leave threads. */
 export async function answer<Input, Result extends object>(
@@ -8,4 +8,10 @@ export async function answer<Input, Result extends object>(
   print(JSON.stringify(result));
   await flushed();
   process.exit(0);
+}
+
+/** For a fault in the background, which must end the job. */
+export function failOn(error: unknown): never {
+  printStack(error);
+  process.exit(1);
 }

@@ -56,6 +56,7 @@ test("a quick run measures everything, counts only what was committed, and leave
     },
     proofs: { circuits: ["account", "account", "callSmall"], verifyMs: { length: QUICK.verifications } },
     sync: { accounts: QUICK.ownOutputs },
+    search: { long: { indexed: QUICK.longHistory } },
     start: {},
   });
   const { peak, overload } = details.network.nssa;
