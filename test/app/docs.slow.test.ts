@@ -9,5 +9,5 @@ test("with curl alone, a transaction is simulated, sent, read back and found by 
   expect(stdout).toMatch(/"nonces": \[\s+"1"/);
   expect(stdout).toContain('"index_in_tx": 0');
   expect(stdout).toContain('"type": "ics23:smt"');
-  expect(stdout.split(hash!)).toHaveLength(3);
+  expect(stdout.split(hash!)).toHaveLength(4);
 });

@@ -177,6 +177,25 @@ test("it asks the node nothing until somebody looks, and a crowd costs what one 
   expect(asked.filter((name) => name === "/supply")).toHaveLength(1);
 });
 
+test("a node's own index gives numbered pages, newest first, with their total", async () => {
+  const { client, accounts, url } = await startTestDevnode();
+  const bob = signerId(accounts.bob);
+  const hashes: string[] = [];
+  for (const amount of [1n, 2n, 3n])
+    hashes.unshift(formatHash((await client.call(transfer(accounts.alice, bob, amount))).hash));
+  const explorer = await startTestExplorer(url);
+  const page = (number: number) =>
+    fetch(`${explorer.url}/api/transactions?account=${formatId(bob)}&limit=2&page=${number}`);
+  const listed = hashes.map((hash) => ({ hash }));
+  expect(await (await page(1)).json()).toMatchObject({
+    transactions: listed.slice(0, 2),
+    total: 3,
+    pages: 2,
+  });
+  expect(await (await page(2)).json()).toMatchObject({ transactions: listed.slice(2), total: 3, page: 2 });
+  expect([(await page(3)).status, (await page(10 ** 15 - 1)).status]).toEqual([404, 404]);
+});
+
 test("transactions from long ago are still the latest, and each is counted once in the chart", async () => {
   const { client, accounts, events } = await startTestDevnode({ blockTimeMs: 1 });
   const { hash } = await client.call(transfer(accounts.alice, signerId(accounts.bob), 1n));
