@@ -20,6 +20,7 @@ import { newRegistry, observed, serveMetrics } from "./metrics.js";
 import { type Address, assertCanListen, formatAddress, httpUrl } from "./ports.js";
 import { rpcRelay } from "./relay.js";
 import { claimRole, forgetRunning } from "./running.js";
+import { openSearchIndex, startBackfill } from "./search.js";
 import { whenAborted } from "./signals.js";
 
 export interface AppOptions {
@@ -89,8 +90,11 @@ export async function runApp(
     await checkKeys(home, genesis.keys);
     const relay = rpc && rpcRelay(httpUrl(rpc), logger);
     closers.push(() => relay?.close());
+    const search = openSearchIndex(home, logger);
+    closers.push(() => search?.close());
     const app = await createApp({
       store,
+      search,
       keysDirectory: keysFolder(home),
       keepBlocks: pruning.keep_blocks,
       keepsPace: true,
@@ -99,6 +103,7 @@ export async function runApp(
       logger,
     });
     closers.push(() => app.close());
+    if (search && rpc) closers.push(startBackfill(search, home, { rpc, logger }));
 
     const registry = newRegistry(() => app.stats());
     if (metrics) closers.push(await serveMetrics(registry, metrics));

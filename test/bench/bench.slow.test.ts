@@ -59,6 +59,7 @@ test("a quick run measures everything, counts only what was committed, and leave
     },
     proofs: { circuits: ["account", "account", "callSmall"], verifyMs: { length: QUICK.verifications } },
     sync: { accounts: QUICK.ownOutputs },
+    search: { long: { indexed: QUICK.longHistory } },
     start: {},
   });
   const { nssa, sync, overloads } = details.network;
