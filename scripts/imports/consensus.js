@@ -18,7 +18,7 @@ export const CONSENSUS_FOLDERS = [
 const MACHINE_LAYERS = ["system", "secrets", "store"];
 
 /** A list of what is allowed, so that "fs" is refused along with "node:fs". */
-const PACKAGES = /^(@noble\/(ciphers|curves|hashes)|@scure\/base|protobufjs)(\/|$)/;
+const PACKAGES = /^(@noble\/(ciphers|curves|hashes)|@scure\/base|mcl-wasm|protobufjs)(\/|$)/;
 
 const GLOBALS = {
   "a clock": ["Date", "Temporal", "performance", "setTimeout", "setInterval", "setImmediate"],

@@ -38,14 +38,6 @@ export class FixedBase {
     }
   }
 
-  /** Σ scalar · base, packed, over bases of one group. */
-  static combine(group: Group, multiples: readonly (readonly [FixedBase, bigint])[]): Uint8Array {
-    const scalars = new Scalars(packElements(multiples.map(([, scalar]) => scalar)));
-    const terms = new Terms(multiples.reduce((total, [base]) => total + base.#windows, 0));
-    for (const [index, [base]] of multiples.entries()) base.#pushTerms(terms, 0, scalars, index);
-    return packSums(group, terms, 1);
-  }
-
   /** Each scalar times the point, packed. */
   multiples(values: readonly bigint[]): Uint8Array {
     const scalars = new Scalars(packElements(values));

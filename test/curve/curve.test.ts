@@ -57,24 +57,6 @@ describe.each([
     for (const log of [...EDGE_SCALARS, scalar(), scalar()]) {
       expect(unpackPoint(table.multiples([log]))).toEqual(expected(log));
     }
-    expect(
-      unpackPoint(
-        FixedBase.combine(group, [
-          [table, 5n],
-          [table, 5n],
-          [table, R - 3n],
-        ]),
-      ),
-    ).toEqual(expected(7n));
-    expect(
-      unpackPoint(
-        FixedBase.combine(group, [
-          [table, 5n],
-          [table, R - 5n],
-        ]),
-      ),
-    ).toEqual(expected(0n));
-    expect(unpackPoint(FixedBase.combine(group, []))).toEqual(expected(0n));
   });
 
   test("sums handle doubling, opposite points, infinity and no terms at all", () => {

@@ -12,14 +12,24 @@ export type Job =
   | { readonly kind: "bytecode"; readonly bytecode: Uint8Array }
   | {
       readonly kind: "proofs";
-      readonly tx: Uint8Array;
+      readonly txs: readonly Uint8Array[];
       readonly keys: KeyManifest;
       readonly feeProgram: ProgramId;
     };
 
-/** `bytes` is 1 or 0 for each signature, a program's id, or empty for proofs that hold. */
+/** A `Refusal` would lose its class on the way between threads. */
+export interface PlainRefusal {
+  readonly code: RefusalCode;
+  readonly message: string;
+}
+
+/** `bytes` is 1 or 0 for each signature, or a program's id. `refusals` has none for a transaction whose proofs hold. */
 export type JobResult =
-  { readonly bytes: Uint8Array } | { readonly code: RefusalCode; readonly message: string };
+  | { readonly bytes: Uint8Array }
+  | { readonly refusals: readonly (PlainRefusal | undefined)[] }
+  | PlainRefusal;
+
+const plain = ({ code, message }: Refusal): PlainRefusal => ({ code, message });
 
 export function verifySignatures(packed: Uint8Array): Uint8Array {
   const { verify } = bestSchnorr();
@@ -44,12 +54,13 @@ export async function runJob(job: Job): Promise<JobResult> {
         return { bytes: verifySignatures(job.packed) };
       case "bytecode":
         return { bytes: (await import("../../vm/program.js")).loadProgram(job.bytecode).id };
-      case "proofs":
-        await (await import("./proofs.js")).verifyProofs(job.tx, job.keys, job.feeProgram);
-        return { bytes: new Uint8Array(0) };
+      case "proofs": {
+        const refusals = await (await import("./proofs.js")).verifyProofs(job.txs, job.keys, job.feeProgram);
+        return { refusals: refusals.map((refusal) => refusal && plain(refusal)) };
+      }
     }
   } catch (error) {
-    if (error instanceof Refusal) return { code: error.code, message: error.message };
+    if (error instanceof Refusal) return plain(error);
     throw error;
   }
 }

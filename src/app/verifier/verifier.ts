@@ -1,12 +1,21 @@
 // The checks that read no state: signatures, bytecode and proofs.
 import { availableParallelism } from "node:os";
+import { invariant } from "../../protocol/errors.js";
 import type { ProgramId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
 import type { PrivateTransaction, Witness } from "../../protocol/transaction.js";
 import type { KeyManifest } from "../../zk/keys/manifest.js";
 import type { Awaitable } from "../consensus-interface.js";
-import { type Job, runJob, SIGNATURE_JOB_BYTES, verifySignatures } from "./jobs.js";
+import {
+  type Job,
+  type JobResult,
+  type PlainRefusal,
+  runJob,
+  SIGNATURE_JOB_BYTES,
+  verifySignatures,
+} from "./jobs.js";
 import { Lane } from "./lane.js";
+import { ProofBatcher, type VerifyBatch } from "./proof-batcher.js";
 import { packSignatures, SignatureBatcher } from "./signature-batcher.js";
 
 /** All of genesis that a verdict depends on. */
@@ -21,6 +30,7 @@ export interface Verifier {
   useChain(chain: VerifierChain): Promise<void>;
   checkWitnesses(messageHash: Uint8Array, witnesses: readonly Witness[]): Awaitable<boolean>;
   checkBytecode(bytecode: Uint8Array): Promise<ProgramId | Refusal>;
+  /** Calls made side by side are verified together, for about a third of the work. */
   checkProofs(tx: PrivateTransaction, bytes: Uint8Array): Promise<Refusal | undefined>;
   close(): Promise<void>;
 }
@@ -39,23 +49,30 @@ export function privacyDisabled(): Refusal {
   );
 }
 
+const revive = ({ code, message }: PlainRefusal): Refusal => new Refusal(code, message);
+
 export function createVerifier({ threads }: VerifierOptions): Verifier {
   const threadsPerLane = Math.max(1, Math.min(THREADS_MAX, availableParallelism() - 1));
   // Two lanes, so that no queue of proofs ever stands before a transfer's signature.
   const quick = threads ? new Lane(threadsPerLane) : undefined;
   const slow = threads ? new Lane(threadsPerLane) : undefined;
   const batcher = quick && new SignatureBatcher(quick);
-  let chain: VerifierChain | undefined;
+  let proofs: ProofBatcher | undefined;
 
-  const run = async (job: Job): Promise<Uint8Array | Refusal> => {
-    const result = await (slow ? slow.run(job) : runJob(job));
-    return "bytes" in result ? result.bytes : new Refusal(result.code, result.message);
+  const run = (job: Job): Promise<JobResult> => (slow ? slow.run(job) : runJob(job));
+  const proofBatcher = (keys: KeyManifest, feeProgram: ProgramId): ProofBatcher => {
+    const verify: VerifyBatch = async (txs) => {
+      const result = await run({ kind: "proofs", txs, keys, feeProgram });
+      invariant("refusals" in result, "proofs get verdicts");
+      return result.refusals.map((refusal) => refusal && revive(refusal));
+    };
+    return new ProofBatcher(verify, threads ? threadsPerLane : 1);
   };
 
   return {
-    async useChain(next) {
-      if (next.keys) await (await import("./proofs.js")).verifierFor(next.keys);
-      chain = next;
+    async useChain({ keys, feeProgram }) {
+      if (keys) await (await import("./proofs.js")).verifierFor(keys);
+      proofs = keys && proofBatcher(keys, feeProgram);
     },
     checkWitnesses(messageHash, witnesses) {
       if (witnesses.length === 0) return true;
@@ -64,11 +81,13 @@ export function createVerifier({ threads }: VerifierOptions): Verifier {
       packSignatures(packed, 0, messageHash, witnesses);
       return verifySignatures(packed).every((verdict) => verdict === 1);
     },
-    checkBytecode: (bytecode) => run({ kind: "bytecode", bytecode }),
-    async checkProofs(_tx, bytes) {
-      if (!chain?.keys) return privacyDisabled();
-      const result = await run({ kind: "proofs", tx: bytes, keys: chain.keys, feeProgram: chain.feeProgram });
-      return result instanceof Refusal ? result : undefined;
+    async checkBytecode(bytecode) {
+      const result = await run({ kind: "bytecode", bytecode });
+      invariant(!("refusals" in result), "bytecode gets an id or a refusal");
+      return "bytes" in result ? result.bytes : revive(result);
+    },
+    async checkProofs({ proof }, bytes) {
+      return proofs ? proofs.check(bytes, proof.accounts.length + proof.calls.length) : privacyDisabled();
     },
     async close() {
       await Promise.all([quick?.close(), slow?.close()]);

@@ -46,7 +46,7 @@ export type Routine = ((...args: Value[]) => Code) & { readonly index: number };
 /** A routine as JavaScript calls it. */
 export type Native = (...args: number[]) => number;
 
-/** Writes a function. By default it takes as many parameters as the callback names after `locals`. */
+/** Writes a function. It takes as many parameters as the callback names after `locals`. */
 export type Body = (locals: Locals, ...parameters: Local[]) => Code;
 
 /** The body of a function, as the code section holds it. */
@@ -76,13 +76,13 @@ export class ModuleBuilder {
     this.useVectors = useVectors;
   }
 
-  procedure(body: Body, parameters = body.length - 1): Routine {
-    return this.#define(body, parameters, []);
+  procedure(body: Body): Routine {
+    return this.#define(body, []);
   }
 
   /** A function that returns an i32. */
   predicate(body: Body): Routine {
-    return this.#define(body, body.length - 1, [I32]);
+    return this.#define(body, [I32]);
   }
 
   /** Compiles the module, and returns the way to call its routines. */
@@ -108,7 +108,8 @@ export class ModuleBuilder {
     return ({ index }) => exports[`f${index}`] as Native;
   }
 
-  #define(body: Body, count: number, results: readonly number[]): Routine {
+  #define(body: Body, results: readonly number[]): Routine {
+    const count = body.length - 1;
     const parameters = range(count).map(() => I32);
     const encoded = encodeBody(body, count);
     this.#types.push(Uint8Array.of(0x60, parameters.length, ...parameters, results.length, ...results));

@@ -3,6 +3,12 @@ import { at } from "../../protocol/errors.js";
 
 export const PROOF_BYTES = 256;
 
+export interface Claim<Name extends string = string> {
+  readonly circuit: Name;
+  readonly proof: Uint8Array;
+  readonly inputs: readonly bigint[];
+}
+
 export interface Proof {
   readonly a: Point;
   readonly b: Point;

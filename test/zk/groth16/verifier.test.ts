@@ -2,18 +2,13 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { inverse, BASE_MODULUS as Q, SCALAR_MODULUS as R } from "../../../src/curve/bn254.js";
 import { prove } from "../../../src/zk/groth16/prover.js";
 import { type KeyManifest, keysIn, localKeySet } from "../../../src/zk/keys/index.js";
-import {
-  decodeProof,
-  encodeProof,
-  type Proof,
-  pointFromHex,
-  pointToHex,
-} from "../../../src/zk/verify/proof.js";
+import { pointFromHex, pointToHex } from "../../../src/zk/verify/proof.js";
 import { type Claim, loadVerifier, type Verifier } from "../../../src/zk/verify/verifier.js";
-import { mclProduct } from "../../curve/mcl.js";
-import { coordinatesOf, G1, G2, twistPoint } from "../../curve/points.js";
+import { coordinatesOf, G1, twistPoint } from "../../curve/points.js";
 import { TINY_JOBS, tinyCircuits } from "../../support/circuits.js";
 import { seeded } from "../../support/seeded.js";
+import { inG1, inG2, pointsOf, withPoints } from "./claims.js";
+import { withPlainSnarkjs } from "./snarkjs.js";
 
 let manifest: KeyManifest;
 let verifier: Verifier;
@@ -33,14 +28,6 @@ const outcome = (...bundle: Claim[]) => {
   const verdict = verifier.verify(bundle);
   return verdict.ok ? "ok" : verdict.reason;
 };
-const pointsOf = (claim: Claim) => decodeProof(claim.proof) as Proof;
-const withPoints = (claim: Claim, points: Partial<Proof>) => ({
-  ...claim,
-  proof: encodeProof({ ...pointsOf(claim), ...points }),
-});
-const inG1 = ([x, y]: readonly bigint[]) => G1.fromAffine({ x, y });
-const inG2 = ([x0, x1, y0, y1]: readonly bigint[]) =>
-  G2.fromAffine({ x: { c0: x0, c1: x1 }, y: { c0: y0, c1: y1 } });
 
 describe("a bundle", () => {
   test("of true proofs holds, whole, singly, reordered and with repeats", () => {
@@ -144,20 +131,20 @@ describe("a proof is refused with its own reason", () => {
   });
 });
 
-test("a bundle holds just when mcl accepts each of its proofs on its own", () => {
-  const mclAccepts = (claim: Claim) => {
+test("a bundle holds just when snarkjs accepts each of its proofs on its own", async () => {
+  const projective = (point: readonly bigint[]) =>
+    point.length === 2 ? [...point, 1n] : [point.slice(0, 2), point.slice(2), [1n, 0n]];
+  const forSnarkjs = (claim: Claim) => {
     const { alpha, beta, gamma, delta, inputs } = manifest.circuits[claim.circuit].verifying_key;
-    const { a, b, c } = pointsOf(claim);
-    const terms = [1n, ...claim.inputs].map((value, wire) =>
-      inG1(pointFromHex(inputs[wire])).multiplyUnsafe(value),
-    );
-    const sum = coordinatesOf(terms.reduce((total, term) => total.add(term)));
-    const right = mclProduct([
-      [pointFromHex(alpha), pointFromHex(beta)],
-      [sum, pointFromHex(gamma)],
-      [c, pointFromHex(delta)],
-    ]);
-    return String(mclProduct([[a, b]])) === String(right);
+    const [vk_alpha_1, vk_beta_2, vk_gamma_2, vk_delta_2, ...IC] = [alpha, beta, gamma, delta, ...inputs]
+      .map(pointFromHex)
+      .map(projective);
+    const [pi_a, pi_b, pi_c] = Object.values(pointsOf(claim)).map(projective);
+    return [
+      { curve: "bn128", vk_alpha_1, vk_beta_2, vk_gamma_2, vk_delta_2, IC },
+      claim.inputs,
+      { pi_a, pi_b, pi_c },
+    ];
   };
   const random = seeded("bundles");
   const pool = claims.flatMap((claim) => {
@@ -168,16 +155,23 @@ test("a bundle holds just when mcl accepts each of its proofs on its own", () =>
     const others = [scaled, { c: a }, { ...scaled, ...unscaled }].map((points) => withPoints(claim, points));
     return [claim, ...others, { ...claim, inputs: claim.inputs.with(1, random.pick([2n, R - 2n])) }];
   });
-  const accepted = pool.filter(mclAccepts);
+  const theirs = await withPlainSnarkjs(
+    pool.map(forSnarkjs),
+    `const verdicts = [];
+    for (const args of data) verdicts.push(await snarkjs.groth16.verify(...args));
+    return verdicts;`,
+  );
+  const accepted = pool.filter((_, index) => theirs[index]);
   expect([accepted.length, pool.length]).toEqual([8, 20]);
   const bundles = random.times(40, () =>
     random.times(2 + random.below(8), () => random.pick(random.chance(80) ? accepted : pool)),
   );
-  for (const bundle of [...pool.map((claim) => [claim]), ...bundles]) {
-    expect(outcome(...bundle)).toBe(
-      bundle.every((claim) => accepted.includes(claim)) ? "ok" : "equation-false",
-    );
-  }
+  const all = [...pool.map((claim) => [claim]), ...bundles];
+  const expected = all.map((bundle) => bundle.every((claim) => accepted.includes(claim)));
+  expect(all.map((bundle) => outcome(...bundle))).toEqual(
+    expected.map((holds) => (holds ? "ok" : "equation-false")),
+  );
+  expect(verifier.verifyEach(all).map(({ ok }) => ok)).toEqual(expected);
 });
 
 describe("a verifying key is refused at load", () => {
