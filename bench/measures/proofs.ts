@@ -1,7 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { serialize } from "node:v8";
-import { verifyProofs } from "../../src/app/verifier/proofs.js";
+import { createVerifier, type Verifier } from "../../src/app/index.js";
+import { invariant } from "../../src/protocol/errors.js";
+import { DEFAULT_PARAMETERS } from "../../src/protocol/parameters.js";
+import type { PrivateTransaction } from "../../src/protocol/transaction.js";
 import { encodeTransaction } from "../../src/protocol/transaction-codec.js";
 import { bundleJobs } from "../../src/zk/bundle/jobs.js";
 import { provePlan } from "../../src/zk/bundle/prove.js";
@@ -9,7 +12,7 @@ import { keysIn, localKeySet } from "../../src/zk/keys/index.js";
 import type { ProofTimes, Prove, ProverName, Task } from "../jobs/prove.js";
 import { atLeast, atMost, type Figure, figure, type Measure } from "../report.js";
 import { planPrivateTransfer } from "../support/private-transfer.js";
-import { median, timesMs } from "../support/timing.js";
+import { median, timeMs, timesMs } from "../support/timing.js";
 
 type Runs = readonly (ProofTimes & { readonly prover: ProverName })[];
 
@@ -35,6 +38,51 @@ function provingFigures(state: "cold" | "warm", runs: Runs): Figure[] {
   ];
 }
 
+/** Milliseconds for each transaction. */
+type Verifying = Record<"verifyMs" | "blockMs" | "oneFalseMs" | "allFalseMs", number[]>;
+
+/** A round of blocks takes the place of this many lone verifications. */
+const VERIFICATIONS_PER_ROUND = 20;
+
+async function verifyingTimes(verifier: Verifier, tx: PrivateTransaction, count: number): Promise<Verifying> {
+  const forged = { ...tx, message: { ...tx.message, root: tx.message.root ^ 1n } };
+  const [goodBytes, forgedBytes] = [encodeTransaction(tx), encodeTransaction(forged)];
+  const check = async (isFalse: boolean): Promise<void> => {
+    const refusal = await (isFalse
+      ? verifier.checkProofs(forged, forgedBytes)
+      : verifier.checkProofs(tx, goodBytes));
+    invariant(refusal?.code === (isFalse ? "bad-proof" : undefined), "just the false proofs are refused");
+  };
+  const length = Number(DEFAULT_PARAMETERS.fees.blockGasMax / tx.message.gas);
+  const inBlock = async (isFalse: (index: number) => boolean): Promise<number> =>
+    (await timeMs(() => Promise.all(Array.from({ length }, (_, index) => check(isFalse(index)))))) / length;
+
+  const times: Verifying = { verifyMs: [], blockMs: [], oneFalseMs: [], allFalseMs: [] };
+  // In rounds, so that a drift in the machine's speed touches all four alike.
+  for (let left = count; left > 0; left -= VERIFICATIONS_PER_ROUND) {
+    times.verifyMs.push(...(await timesMs(Math.min(left, VERIFICATIONS_PER_ROUND), () => check(false))));
+    times.blockMs.push(await inBlock(() => false));
+    times.oneFalseMs.push(await inBlock((index) => index === left % length));
+    times.allFalseMs.push(await inBlock(() => true));
+  }
+  return times;
+}
+
+function verifyingFigures({ verifyMs, blockMs, oneFalseMs, allFalseMs }: Verifying): Figure[] {
+  const title = "Private transfer: verified";
+  return [
+    figure("proofs.verify", `${title} alone`, median(verifyMs), "ms"),
+    figure("proofs.verify-block", `${title} in a full block`, median(blockMs), "ms", atMost(8)),
+    figure("proofs.verify-one-false", `${title} in a block with one false proof`, median(oneFalseMs), "ms"),
+    figure(
+      "proofs.verify-all-false",
+      "Private transfer: refused in a block of false proofs",
+      median(allFalseMs),
+      "ms",
+    ),
+  ];
+}
+
 export const proofs: Measure = {
   name: "proofs",
   method:
@@ -42,8 +90,10 @@ export const proofs: Measure = {
     "Both provers get the same circuit inputs, witness generators and keys, and make witnesses and proofs; ours " +
     "also verifies them. Cold is the first time in a new process, with loading the prover, and with the keys in " +
     "the system's cache. snarkjs's groth16.fullProve runs the three in turn and all at once, and the quicker " +
-    "counts. Verifying is the node's whole check of the proofs from the transaction's bytes, on one thread. All " +
-    "are medians.",
+    "counts. Verifying is the node's whole check of the proofs from the transaction's bytes, on one thread: of " +
+    "one transfer alone, and for each of as many copies as a block's gas allows, asked for at once. Copies share " +
+    "no work that different transfers would not. A false copy has sound points, so that only the pairing can " +
+    "tell. All are medians.",
   async run(scope, { coldProofs, warmProofs, verifications }) {
     const keySet = await localKeySet();
     const keys = keysIn(keySet);
@@ -66,16 +116,17 @@ export const proofs: Measure = {
       });
 
     const proof = await provePlan(plan, keys);
-    const bytes = encodeTransaction({ kind: "private", message: plan.message, proof, witnesses: [] });
-    const verifyMs = await timesMs(verifications, () =>
-      verifyProofs(bytes, keySet.manifest, plan.feeProgram),
-    );
+    const tx: PrivateTransaction = { kind: "private", message: plan.message, proof, witnesses: [] };
+    const bytes = encodeTransaction(tx);
+    const verifier = createVerifier({ threads: false });
+    await verifier.useChain({ keys: keySet.manifest, feeProgram: plan.feeProgram });
+    const verifying = await verifyingTimes(verifier, tx, verifications);
     const figures = [
       ...provingFigures("cold", runs),
       ...(warmProofs > 0 ? provingFigures("warm", runs) : []),
-      figure("proofs.verify", "Private transfer: verified", median(verifyMs), "ms", atMost(8)),
+      ...verifyingFigures(verifying),
       figure("proofs.bytes", "Private transfer: size", bytes.length, "bytes", atMost(4000)),
     ];
-    return { figures, details: { circuits: tasks.map(({ circuit }) => circuit), runs, verifyMs } };
+    return { figures, details: { circuits: tasks.map(({ circuit }) => circuit), runs, ...verifying } };
   },
 };
