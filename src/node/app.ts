@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { type Logger, pino } from "pino";
 import { z } from "zod";
 import { serveAbci } from "../abci/index.js";
-import { createApp } from "../app/index.js";
+import { bestSchnorr, createApp } from "../app/index.js";
 import { readGenesisFile } from "../genesis/index.js";
 import { openStore } from "../store/index.js";
 import { checkFields } from "../system/editable.js";
@@ -108,11 +108,17 @@ export async function runApp(
       chain_id: genesis.chainId,
       height: Number(store.height),
       keys: genesis.keys?.label ?? "none",
+      signatures: bestSchnorr().backend,
     };
     logger.info(
       { ...facts, abci: formatAddress(abci.listen), transport: abci.transport },
       "the app is listening",
     );
+    if (facts.signatures === "wasm") {
+      const hint =
+        "Install python3, make and a C++ compiler, then install nssa-chain again with its install scripts.";
+      logger.warn({ hint }, "the native signature library is missing, so checks are six times slower");
+    }
     onListening?.();
     await Promise.race([whenAborted(stop), whenAborted(faulted.signal)]);
     if (faulted.signal.aborted) {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { nssa, nssaJson } from "../support/cli.js";
@@ -6,6 +6,7 @@ import { rpc, waitForHeight } from "../support/cometbft.js";
 import { nssaInForeground } from "../support/foreground.js";
 import { processesOf } from "../support/localnet.js";
 import { headerAt } from "../support/observe.js";
+import { tempDir } from "../support/temp.js";
 import { failedStart, home, place, startNode, url } from "./lone.js";
 
 // The tests share one home, in order.
@@ -23,6 +24,8 @@ describe("abci, node and reset", () => {
     const send = ["wallet", "auth-transfer", "send", "--from", "alice", "--to", "bob", "--amount", "1"];
     expect((await nssaJson([...send, "--home", join(home, "wallet")], place)).status).toBe("committed");
     expect(app.output()).toContain('"transport":"grpc"');
+    expect(app.output()).toContain('"signatures":"native"');
+    expect(app.output()).not.toContain("signature library");
 
     for (const command of ["reset", "start", "abci"]) {
       expect((await nssa([command], place)).stderr).toContain("error[already-running]");
@@ -53,6 +56,23 @@ describe("abci, node and reset", () => {
     await waitForHeight(url, 1);
     expect((await rpc(url, "tx_search", { query: "tx.height>0" })).total_count).toBe("0");
     await node.stop();
+    await app.stop();
+  });
+
+  test("an app without the native signature library says so, and how to get it", async () => {
+    const hook = join(tempDir(), "no-bcrypto.cjs");
+    writeFileSync(
+      hook,
+      `const { dlopen } = process;
+      process.dlopen = (...args) => dlopen(...args.with(1, args[1].replace("bcrypto.node", "absent.node")));`,
+    );
+    const app = nssaInForeground(["abci"], {
+      ...place,
+      env: { ...place.env, NODE_OPTIONS: `--require=${hook}` },
+    });
+    await app.says("the native signature library is missing");
+    expect(app.output()).toContain('"signatures":"wasm"');
+    expect(app.output()).toContain("a C++ compiler");
     await app.stop();
   });
 });
