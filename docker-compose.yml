@@ -7,6 +7,7 @@ x-nssa: &nssa
   init: true
   working_dir: /
   stop_grace_period: 30s
+  logging: { driver: json-file, options: { max-size: 16m } }
   volumes:
     - localnet:/localnet
     - cache:/data

@@ -99,6 +99,9 @@ export async function installPackage() {
   await must(["npm", "install", "--ignore-scripts", "--no-audit", "--prefer-offline", `./${archive}`], {
     cwd: folder,
   });
+  // The checkout has compiled it already.
+  const addon = "node_modules/bcrypto/build/Release/bcrypto.node";
+  cpSync(packagePath(addon), join(folder, addon));
   cpSync(await cometbftPath(), join(folder, "cometbft"));
   return folder;
 }

@@ -1,3 +1,4 @@
+import { cpSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { projectOf } from "../../src/localnet/docker/runtime.js";
@@ -75,6 +76,24 @@ describe("four validators in containers, under docker-compose", () => {
     expect(published.sort()).toEqual(["127.0.0.1:26156", "127.0.0.1:26157", "127.0.0.1:26160"]);
   });
 
+  test("a container checks signatures with the native library", async () => {
+    const log = await user.shell("nssa", "localnet", "logs", "--node=1", "--lines=5000");
+    expect(log).toMatch(/"signatures":"native".*the app is listening/);
+  });
+
+  test("each service of the checkout's Compose file has the log limit that a container has", async () => {
+    const node = await containers("service=node1");
+    const limit = JSON.parse(await engine.docker("inspect", "--format={{json .HostConfig.LogConfig}}", node));
+    expect(limit.Config).toHaveProperty("max-size");
+    const config = await must(
+      ["docker", "compose", "--file", packagePath("docker-compose.yml"), "config", "--format=json"],
+      { env: { ...env, DOCKER_CONFIG: await configWithComposePlugin() } },
+    );
+    expect(Object.values(JSON.parse(config).services).map(({ logging }) => logging)).toEqual(
+      Array(6).fill({ driver: limit.Type, options: limit.Config }),
+    );
+  });
+
   test("a container that is cut off catches up when it returns", async () => {
     const node = await containers("service=node3");
     const before = await user.bobAt(0);
@@ -121,6 +140,16 @@ test("the installed package runs a localnet in containers", async () => {
   expect((await user.payBob(0)).status).toBe("committed");
   await user.nssa("localnet", "reset");
   expect(await engine.docker("ps", "-aq")).toBe("");
+});
+
+test("no image is built from dependencies that lack the native signature library", async () => {
+  const prebuilt = tempDir();
+  mkdirSync(join(prebuilt, "node_modules"));
+  cpSync(join(installed, "cometbft"), join(prebuilt, "cometbft"));
+  const user = userIn(checkoutLike(), { NSSA_DOCKER_PREBUILT: prebuilt });
+  await expect(user.shell("nssa", "localnet", "start", "--validators=1", "--runtime=docker")).rejects.toThrow(
+    "The native signature library does not load: Cannot find module 'bcrypto",
+  );
 });
 
 describe("docs/users/docker.md, under the compose plugin", () => {
