@@ -109,6 +109,13 @@ export class App implements Abci.Application {
     return refusalResult(new Refusal("busy", "The node has no state yet: it is starting or syncing."));
   }
 
+  /** For a sender who has yet to reach CometBFT: see `Gate.enter`. */
+  enter(txs: number, onEntered: () => void): () => void {
+    if (this.#running) return this.#running.mempool.gate.enter(txs, onEntered);
+    onEntered();
+    return () => {};
+  }
+
   prepareProposal(request: Abci.PrepareRequest): Promise<readonly Uint8Array[]> {
     const { rules, candidates, mempool } = this.#chain();
     const ledger = new Ledger(rules, new Overlay(this.#store.state), request, this.#decoded);
@@ -138,8 +145,7 @@ export class App implements Abci.Application {
   }
 
   beginBlock(info: Abci.BlockInfo): readonly Abci.AppEvent[] {
-    const { rules, candidates, mempool } = this.#chain();
-    mempool.blockBegun();
+    const { rules, candidates } = this.#chain();
     const { height } = nextBlock(this.#store.state);
     invariant(info.height === height, `block ${height} comes next, not ${info.height}`);
     const pending = this.#store.begin();

@@ -3,6 +3,7 @@ import { NssaError } from "../protocol/errors.js";
 import { type Child, watch } from "../system/child.js";
 import { compiledPath } from "../system/paths.js";
 import { failureOf } from "./failure.js";
+import type { AppMessage, Channel, FrontMessage } from "./front/messages.js";
 import type { AppConfig } from "./home/app-config.js";
 import type { Address } from "./ports.js";
 
@@ -18,6 +19,7 @@ export type AppReport =
 
 export interface AppChild extends Child {
   readonly listening: Promise<void>;
+  readonly front: Channel<FrontMessage, AppMessage>;
   /** Why it ended, once it has. */
   readonly failure: Promise<NssaError>;
 }
@@ -27,18 +29,25 @@ export function spawnApp(order: AppOrder, onLine: (line: string) => void): AppCh
   // The home is an argument only so that `ps` shows whose app this is.
   const forked = fork(compiledPath("node/app-main.js"), [order.home], {
     detached: true,
-    execArgv: [],
+    execArgv: process.env.XFLAGS?.split("+").map((f) => f.replace(":", "=")) ?? [],
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
   const child = watch(forked, onLine);
   let reported: NssaError | undefined;
   const listening = new Promise<void>((resolve) => {
-    forked.on("message", (report: AppReport) => {
+    forked.on("message", (report: AppReport | AppMessage) => {
       if (report.kind === "listening") resolve();
-      else reported ??= new NssaError(report.code, report.message, { hint: report.hint });
+      else if (report.kind === "failed")
+        reported ??= new NssaError(report.code, report.message, { hint: report.hint });
     });
   });
   forked.send(order);
   const failure = child.exited.then((exit) => reported ?? failureOf("The app", child, exit));
-  return { ...child, listening, failure };
+  const front: AppChild["front"] = {
+    // The end of the app is reported by `failure`.
+    send: (message) => forked.send(message, () => {}),
+    listen: (onMessage) =>
+      forked.on("message", (message: AppReport | AppMessage) => "id" in message && onMessage(message)),
+  };
+  return { ...child, listening, failure, front };
 }

@@ -14,6 +14,8 @@ import {
   type KeyManifest,
   keyManifestSchema,
 } from "../zk/keys/index.js";
+import { Desk } from "./front/desk.js";
+import type { AppMessage, Channel, FrontMessage } from "./front/messages.js";
 import type { AppConfig } from "./home/app-config.js";
 import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
 import { newRegistry, observed, serveMetrics } from "./metrics.js";
@@ -26,6 +28,8 @@ import { whenAborted } from "./signals.js";
 export interface AppOptions {
   /** Of this node's own CometBFT, if that is known. */
   readonly rpc: Address | undefined;
+  /** To the supervisor, if there is one. */
+  readonly front?: Channel<AppMessage, FrontMessage>;
   readonly stop: AbortSignal;
   readonly onListening?: () => void;
 }
@@ -67,7 +71,7 @@ async function checkKeys(home: string, manifest: KeyManifest | undefined): Promi
 export async function runApp(
   home: string,
   config: AppConfig,
-  { rpc, stop, onListening }: AppOptions,
+  { rpc, front, stop, onListening }: AppOptions,
 ): Promise<void> {
   const { abci, snapshots, pruning } = config;
   const metrics = config.metrics?.enabled ? config.metrics.listen : undefined;
@@ -98,7 +102,6 @@ export async function runApp(
       keysDirectory: keysFolder(home),
       keepBlocks: pruning.keep_blocks,
       keepsPace: true,
-      slowsSenders: abci.transport === "socket",
       relay,
       logger,
     });
@@ -108,7 +111,8 @@ export async function runApp(
     const registry = newRegistry(() => app.stats());
     if (metrics) closers.push(await serveMetrics(registry, metrics));
     const faulted = new AbortController();
-    const server = await serveAbci(observed(app, registry, logger), {
+    const counted = observed(app, registry, logger);
+    const server = await serveAbci(front ? new Desk(app, front).watching(counted) : counted, {
       transport: abci.transport,
       ...abci.listen,
       logger,

@@ -4,7 +4,7 @@ import { type Cometbft, findCometbft } from "./cometbft/binary.js";
 import { spawnCometbft } from "./cometbft/process.js";
 import { assertHasGenesis, type Home, saveHome } from "./home/home.js";
 import type { NodeSettings } from "./home/settings.js";
-import { assertCanListen, formatAddress } from "./ports.js";
+import { type Address, assertCanListen, formatAddress } from "./ports.js";
 import { recordRunning } from "./running.js";
 
 /** A binary of the line that this home runs. The first start decides the line, if joining did not. */
@@ -15,10 +15,14 @@ export async function cometbftFor(home: Home, progress: Progress): Promise<Comet
   return cometbft;
 }
 
+const PORT_HINT = "Stop the program that holds it, or change it in the home's config/config.toml.";
+
+export const assertRpcPortFree = (rpc: Address): Promise<void> =>
+  assertCanListen(rpc, "CometBFT's RPC", PORT_HINT);
+
 export async function assertConsensusPortsFree({ p2p, rpc }: NodeSettings): Promise<void> {
-  const hint = "Stop the program that holds it, or change it in the home's config/config.toml.";
-  await assertCanListen(p2p, "CometBFT's peers", hint);
-  await assertCanListen(rpc, "CometBFT's RPC", hint);
+  await assertCanListen(p2p, "CometBFT's peers", PORT_HINT);
+  await assertRpcPortFree(rpc);
 }
 
 export function startConsensus(

@@ -1,4 +1,4 @@
-import { connect, createServer } from "node:net";
+import { type AddressInfo, connect, createServer } from "node:net";
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 
@@ -100,4 +100,13 @@ export function acceptsConnections(address: Address): Promise<boolean> {
     socket.once("connect", () => resolve(true));
     for (const event of ["error", "timeout"]) socket.once(event, () => resolve(false));
   }).finally(() => socket.destroy());
+}
+
+/** One that the system has just given out, for a listener that only this node's own processes need to find. */
+export async function freeLoopbackAddress(): Promise<Address> {
+  const server = createServer();
+  await new Promise<void>((resolve, reject) => server.once("error", reject).listen(0, LOOPBACK, resolve));
+  const { port } = server.address() as AddressInfo;
+  await new Promise((resolve) => server.close(resolve));
+  return { host: LOOPBACK, port };
 }

@@ -2,13 +2,15 @@ import { messageOf, NssaError } from "../protocol/errors.js";
 import type { Child } from "../system/child.js";
 import { pause } from "../system/pause.js";
 import type { Progress } from "../system/progress.js";
-import { spawnApp } from "./app-child.js";
+import { type AppChild, spawnApp } from "./app-child.js";
 import type { Cometbft } from "./cometbft/binary.js";
-import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
+import { assertConsensusPortsFree, assertRpcPortFree, cometbftFor, startConsensus } from "./consensus.js";
 import { failureOf } from "./failure.js";
+import { serveFront } from "./front/front.js";
+import { Turns } from "./front/turns.js";
 import type { Home } from "./home/home.js";
 import { type NodeSettings, type Overrides, readNodeSettings } from "./home/settings.js";
-import { type Address, acceptsConnections, httpUrl } from "./ports.js";
+import { type Address, acceptsConnections, freeLoopbackAddress, httpUrl } from "./ports.js";
 import { claimRole, forgetRunning, type RunDetails, recordRunning } from "./running.js";
 import { whenAborted } from "./signals.js";
 
@@ -86,7 +88,9 @@ async function runPair(
   stop.addEventListener("abort", end);
   if (stop.aborted) end();
 
-  const app = spawnApp({ home: home.path, config: settings.app, rpc: settings.rpc }, write);
+  const rpc = settings.front ? await freeLoopbackAddress() : settings.rpc;
+  const app = spawnApp({ home: home.path, config: settings.app, rpc }, write);
+  let closeFront: (() => void) | undefined;
   let consensus: Child | undefined;
   let failure: NssaError | undefined;
   const fail = (error: NssaError): void => {
@@ -98,14 +102,18 @@ async function runPair(
     // CometBFT waits three seconds between dials, so it starts only once the app listens.
     await Promise.race([app.listening, whenAborted(ended.signal)]);
     if (!ended.signal.aborted) {
-      const child = startConsensus(home, cometbft, settings, write);
+      const child = startConsensus(home, cometbft, { ...settings, rpc }, write);
       consensus = child;
       void child.exited.then((exit) => fail(failureOf("CometBFT", child, exit)));
-      if (await staysUp(settings.rpc, ended.signal)) onUp();
+      if (await staysUp(rpc, ended.signal)) {
+        closeFront = await openFront(settings, rpc, app);
+        onUp();
+      }
       await whenAborted(ended.signal);
     }
   } finally {
     stop.removeEventListener("abort", end);
+    closeFront?.();
     // CometBFT cannot finish a block without its app, and over gRPC would wait for one for ever.
     await consensus?.stop(failure ? "SIGKILL" : "SIGTERM");
     await app.stop();
@@ -115,6 +123,17 @@ async function runPair(
   // CometBFT ends when its app does, and may be the first that we hear of.
   const appFailedToo = (await app.exited).code !== 0;
   throw appFailedToo ? await app.failure : failure;
+}
+
+async function openFront(
+  settings: NodeSettings,
+  cometbft: Address,
+  app: AppChild,
+): Promise<(() => void) | undefined> {
+  if (!settings.front) return undefined;
+  // The port may have been taken while CometBFT was starting.
+  await assertRpcPortFree(settings.rpc);
+  return serveFront({ ...settings.front, listen: settings.rpc, cometbft, turns: new Turns(app.front) });
 }
 
 /** CometBFT opens its RPC port just before its last steps, which can still fail; hence two looks. */

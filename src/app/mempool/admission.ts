@@ -14,8 +14,8 @@ export const EARLY_TXS_MAX = 10_000;
 export const EARLY_INTRINSIC_GAS_MAX = 8_000_000n;
 /** CometBFT's Commit waits for every CheckTx under way, so this bounds how long proofs and bytecode hold it up. */
 export const SLOW_GAS_UNDER_WAY_MAX = 8_000_000n;
-/** So much of that is with the verifier at once, and a flood is seen before more is wasted on it. */
-export const SLOW_GAS_VERIFYING_MAX = 500_000n;
+/** So much of that is with the verifier at once: enough for its batches to be cheap. */
+export const SLOW_GAS_VERIFYING_MAX = 1_000_000;
 /** Above this, refusing a transaction can take a node far longer than it took its sender to make it. */
 export const COSTLY_GAS = 3_000n;
 /** Time that may go on costly transactions which are then refused: a burst, and a share of all time. */
@@ -75,6 +75,13 @@ export class Admission {
 
   flooding(candidate: Candidate): Refusal | undefined {
     return isCostly(candidate) && this.#wasteLeft() <= 0 ? FLOODED : undefined;
+  }
+
+  /** No more is verified at once than the allowance could cover, should it all be refused. */
+  mayVerifyBeside(verifyingGas: bigint): boolean {
+    return (
+      verifyingGas === 0n || verifyingGas < Math.min(SLOW_GAS_VERIFYING_MAX, this.#wasteLeft() * GAS_PER_MS)
+    );
   }
 
   start(candidate: Candidate): void {

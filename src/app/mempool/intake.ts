@@ -2,7 +2,7 @@
 import { Refusal } from "../../protocol/refusal.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { Awaitable } from "../consensus-interface.js";
-import { Admission, isCostly, needsSlowLane, SLOW_GAS_VERIFYING_MAX } from "./admission.js";
+import { Admission, isCostly, needsSlowLane } from "./admission.js";
 
 export interface Gate<Admitted> {
   /** The cheap refusals, which spare a verification. */
@@ -53,7 +53,7 @@ export class Intake<Admitted> {
 
   #fillSlowLane(): void {
     for (const candidate of this.#unstarted) {
-      if (this.#startedGas >= SLOW_GAS_VERIFYING_MAX) return;
+      if (!this.admission.mayVerifyBeside(this.#startedGas)) return;
       this.#unstarted.delete(candidate);
       if (this.admission.flooding(candidate) || this.#gate.screen(candidate)) continue;
       this.#started.add(candidate);

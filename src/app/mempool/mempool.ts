@@ -10,7 +10,7 @@ import { refusalResult } from "../blocks/results.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { Awaitable, CheckKind, CheckResult } from "../consensus-interface.js";
 import { fullness, hasRoomForEarly } from "./admission.js";
-import { Brake } from "./brake.js";
+import { Gate } from "./gate.js";
 import { Intake } from "./intake.js";
 import { Offers, type Relay } from "./offers.js";
 import { Pace } from "./pace.js";
@@ -33,12 +33,13 @@ const WITHDRAWN = refusalResult(
   new Refusal("busy", "The node holds it, and will pass it on when it can run."),
 );
 
+const toResult = (taken: CheckResult | Refusal): CheckResult =>
+  taken instanceof Refusal ? refusalResult(taken) : taken;
+
 /** For nodes. Each makes what the mempool does depend on timing. */
 export interface MempoolOptions {
   /** Proposes less than the gas cap while blocks are slow. */
   readonly keepsPace?: boolean | undefined;
-  /** Answers late while the queue is long. Not over gRPC, where a peer's connection waits for each answer. */
-  readonly slowsSenders?: boolean | undefined;
   /** Without one, no transaction is offered to peers again. */
   readonly relay?: Relay | undefined;
 }
@@ -50,12 +51,15 @@ export interface MempoolStats {
 }
 
 export class Mempool {
+  readonly gate = new Gate({
+    queuedBlocks: () => this.#pace.blocksFor(this.#queue.ready),
+    checksUnderWay: () => this.#intake.admission.underWay,
+  });
   readonly #candidates: Candidates;
   readonly #openLedger: () => Ledger;
   readonly #queue: Queue;
   readonly #intake: Intake<CheckResult>;
   readonly #pace: Pace;
-  readonly #brake: Brake | undefined;
   readonly #offers: Offers | undefined;
   /** Oldest first. */
   readonly #dropped = new Map<Binary, { readonly refusal: Refusal; readonly at: number }>();
@@ -82,7 +86,6 @@ export class Mempool {
       admit: (candidate, verdict) => this.#admit(candidate, verdict),
     });
     this.#pace = new Pace(this.#blockGasMax, options.keepsPace ?? false);
-    this.#brake = options.slowsSenders ? new Brake() : undefined;
     this.#offers = options.relay && new Offers(this.#queue, options.relay);
   }
 
@@ -96,7 +99,7 @@ export class Mempool {
 
     const candidate = this.#candidates.open(bytes, hash);
     const taken = candidate instanceof Refusal ? candidate : this.#intake.take(candidate);
-    return taken instanceof Promise ? taken.then((known) => this.#answer(known)) : this.#answer(taken);
+    return taken instanceof Promise ? taken.then(toResult) : toResult(taken);
   }
 
   /** The nonce that a transaction sent now should have. */
@@ -121,10 +124,6 @@ export class Mempool {
     this.#pace.proposed();
   }
 
-  blockBegun(): void {
-    this.#brake?.blockBegun();
-  }
-
   blockCommitted(block: Pick<BlockRun, "included" | "declaredGas" | "usedGas">): void {
     this.#commits++;
     this.#committed = this.#openLedger();
@@ -132,8 +131,9 @@ export class Mempool {
     this.#pace.committed(block.usedGas);
     this.#queue.blockCommitted(block.included);
     this.#expire();
-    this.#offers?.blockCommitted(this.#commits, this.#pace.hadRoom(block));
-    this.#brake?.blockCommitted();
+    const hadRoom = this.#pace.hadRoom(block);
+    this.#offers?.blockCommitted(this.#commits, hadRoom);
+    this.gate.blockCommitted(hadRoom);
   }
 
   stats(): MempoolStats {
@@ -147,7 +147,6 @@ export class Mempool {
 
   close(): void {
     this.#offers?.stop();
-    this.#brake?.blockBegun();
   }
 
   get #blockGasMax(): bigint {
@@ -158,12 +157,6 @@ export class Mempool {
   #trial(): Trial {
     this.#openTrial ??= new Trial(this.#commits, this.#openLedger(), this.#queue, this.#pace.gas);
     return this.#openTrial;
-  }
-
-  #answer(result: CheckResult | Refusal): Awaitable<CheckResult> {
-    if (result instanceof Refusal) return refusalResult(result);
-    const hold = this.#brake?.hold(this.#pace.blocksFor(this.#queue.ready));
-    return hold ? hold.then(() => result) : result;
   }
 
   #recheck(entry: Entry): CheckResult {

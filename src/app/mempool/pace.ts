@@ -4,14 +4,14 @@
 /** From a proposal to its commit, above what an empty block takes. */
 export const BLOCK_WORK_MS = 800;
 /** However slow blocks are, this much gets in. */
-export const PACED_GAS_MIN = 250_000;
+export const PACED_GAS_MIN = 150_000;
 /** A block with less says more about the network's latency than about its throughput. */
 const MEASURABLE_GAS = 50_000;
 /** A quicker block is mostly overhead and jitter, so it is no reason to propose less. */
 const TELLING_WORK_MS = BLOCK_WORK_MS / 4;
 /** Until blocks have shown more or less. An idle network drifts back to it, since its load may have changed. */
-export const PACED_GAS_AT_FIRST = 600_000;
-const GROWTH_MAX = 1.5;
+export const PACED_GAS_AT_FIRST = 300_000;
+const GROWTH_MAX = 2;
 const IDLE_DRIFT = 0.02;
 
 export class Pace {

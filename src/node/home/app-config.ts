@@ -27,6 +27,7 @@ const appConfigSchema = z.strictObject({
   log_level: oneOf(LOG_LEVELS).default("info"),
   abci: z.strictObject({ transport: oneOf(TRANSPORTS).default("socket"), listen: address }),
   metrics: z.strictObject({ enabled: z.boolean().default(true), listen: address }).optional(),
+  rpc: z.strictObject({ front: z.boolean().default(true) }).optional(),
   snapshots: z
     .strictObject({
       interval: count(0n).default(DEFAULT_SNAPSHOT_INTERVAL),
@@ -42,7 +43,7 @@ export function readAppConfig(home: string): AppConfig {
   return readTomlFile(appConfigFile(home), appConfigSchema);
 }
 
-export function writeAppConfig(home: string, config: Required<Omit<AppConfig, "version">>): void {
+export function writeAppConfig(home: string, config: Required<Omit<AppConfig, "version" | "rpc">>): void {
   const { log_level, abci, metrics, snapshots, pruning } = config;
   writeFileAtomic(
     appConfigFile(home),
@@ -62,6 +63,11 @@ listen = "${formatAddress(abci.listen)}"
 # For Prometheus, at /metrics.
 enabled = ${metrics.enabled}
 listen = "${formatAddress(metrics.listen)}"
+
+# The node serves the RPC port itself, to slow senders down under load, and passes requests on to CometBFT.
+# With these two lines CometBFT serves it directly.
+# [rpc]
+# front = false
 
 [snapshots]
 # Blocks between the snapshots that new nodes sync from. 0 takes none.

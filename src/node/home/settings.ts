@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
-import { readTomlFile } from "../../system/editable.js";
+import { readTomlFile, wholeNumber } from "../../system/editable.js";
 import { cometbftConfigFile, type Transport } from "../cometbft/config.js";
+import type { RpcLimits } from "../front/front.js";
 import { type Address, formatAddress, parseAddress } from "../ports.js";
 import { type AppConfig, address, readAppConfig } from "./app-config.js";
 
@@ -32,6 +33,8 @@ export interface Endpoints {
 
 export interface NodeSettings extends Endpoints {
   readonly app: AppConfig;
+  /** Undefined if CometBFT serves the RPC port itself. */
+  readonly front: RpcLimits | undefined;
   readonly peers: readonly string[];
   readonly usesStateSync: boolean;
   readonly stateSyncServers?: readonly string[] | undefined;
@@ -39,6 +42,10 @@ export interface NodeSettings extends Endpoints {
 
 const mustStay = (value: boolean | string, otherwise: string): z.ZodType =>
   z.literal(value, `must stay ${JSON.stringify(value)}, or ${otherwise}`).optional();
+
+/** CometBFT's 0 for no limit on connections is taken as this many. */
+const CONNECTIONS_UNLIMITED = 10_000;
+const figure = wholeNumber(0n, 2n ** 40n).transform(Number);
 
 /** The settings of CometBFT's that we need too, with its defaults, and those that the app relies on. */
 const cometbftSchema = z.object({
@@ -51,7 +58,15 @@ const cometbftSchema = z.object({
     })
     .optional(),
   statesync: z.object({ enable: z.boolean().optional() }).optional(),
-  rpc: z.object({ laddr: address.prefault("127.0.0.1:26657") }).prefault({}),
+  rpc: z
+    .object({
+      laddr: address.prefault("127.0.0.1:26657"),
+      tls_cert_file: z.string().default(""),
+      max_open_connections: figure.default(900),
+      max_body_bytes: figure.default(1_000_000),
+      max_header_bytes: figure.default(1_048_576),
+    })
+    .prefault({}),
   p2p: z
     .object({
       laddr: address.prefault("0.0.0.0:26656"),
@@ -103,9 +118,16 @@ export function readAppSettings(home: string, overrides: Overrides = {}): AppCon
 export function readNodeSettings(home: string, overrides: Overrides = {}): NodeSettings {
   const { rpc, p2p, statesync } = readTomlFile(cometbftConfigFile(home), cometbftSchema);
   const stored = { p2p: p2p.laddr, rpc: rpc.laddr, externalAddress: p2p.external_address || undefined };
+  const app = readAppSettings(home, overrides);
+  const limits = {
+    connectionsMax: rpc.max_open_connections || CONNECTIONS_UNLIMITED,
+    bodyBytesMax: rpc.max_body_bytes,
+    headerBytesMax: rpc.max_header_bytes,
+  };
   return {
     ...applyReach(stored, overrides),
-    app: readAppSettings(home, overrides),
+    app,
+    front: app.rpc?.front === false || rpc.tls_cert_file !== "" ? undefined : limits,
     peers: parsePeers(overrides.peers ?? [p2p.persistent_peers]),
     usesStateSync: statesync?.enable ?? false,
     stateSyncServers: overrides.stateSyncServers,

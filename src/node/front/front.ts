@@ -1,0 +1,146 @@
+// The node's RPC port. It passes everything on to CometBFT, and holds transactions back until the app has room for
+// them. CometBFT itself cannot slow a sender who does not wait for CheckTx, except by stalling its peers too.
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { Address } from "../ports.js";
+import { countBroadcasts, mempoolFullAnswer, readSyncBatch, withVerdicts } from "./broadcasts.js";
+import type { Turn, Turns } from "./turns.js";
+import { endToEnd, Upstream } from "./upstream.js";
+
+/** How long a request may wait for room before it is told that the mempool is full. */
+export const TURN_WAIT_MS_MAX = 20_000;
+/** Of all the requests that are being read or held. */
+export const HELD_BYTES_MAX = 128 * 1024 * 1024;
+/** CometBFT leaves connections past its limit waiting, and we could only drop them. So we take more. */
+const CONNECTIONS_FACTOR = 4;
+/** As CometBFT allows, to read a request and between two. */
+const READ_MS = 10_000;
+const SILENCE_MS = 120_000;
+
+/** From CometBFT's settings. */
+export interface RpcLimits {
+  readonly connectionsMax: number;
+  readonly bodyBytesMax: number;
+  readonly headerBytesMax: number;
+}
+
+export interface FrontOptions extends RpcLimits {
+  readonly listen: Address;
+  readonly cometbft: Address;
+  readonly turns: Turns;
+  readonly turnWaitMs?: number | undefined;
+}
+
+/** Gives the function that closes it. */
+export async function serveFront(options: FrontOptions): Promise<() => void> {
+  const upstream = new Upstream(options.cometbft, options.connectionsMax);
+  const front = new Front(upstream, options);
+  const server = createServer({
+    maxHeaderSize: options.headerBytesMax,
+    requestTimeout: READ_MS,
+    headersTimeout: READ_MS,
+    keepAliveTimeout: READ_MS,
+    connectionsCheckingInterval: READ_MS / 2,
+    requireHostHeader: false,
+  });
+  server.maxConnections = CONNECTIONS_FACTOR * options.connectionsMax;
+  server.timeout = SILENCE_MS;
+  // When CometBFT has gone, a sender sees what it would without us: a closed connection.
+  server.on("request", (request, response) => front.serve(request, response).catch(() => response.destroy()));
+  server.on("upgrade", (request: IncomingMessage, socket, head) => {
+    request.socket.setTimeout(0);
+    upstream.tunnel(request, socket, head);
+  });
+  await once(
+    server.listen({ ...options.listen, backlog: options.connectionsMax * CONNECTIONS_FACTOR }),
+    "listening",
+  );
+  // A failure to accept one connection ends nothing.
+  server.on("error", () => {});
+  return () => {
+    server.close().closeAllConnections();
+    upstream.close();
+  };
+}
+
+class Front {
+  readonly #upstream: Upstream;
+  readonly #options: FrontOptions;
+  #heldBytes = 0;
+
+  constructor(upstream: Upstream, options: FrontOptions) {
+    this.#upstream = upstream;
+    this.#options = options;
+  }
+
+  async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const body = await this.#read(request, response);
+    if (!body) return void response.writeHead(503, { connection: "close" }).end("The node is overloaded.\n");
+    const { url = "" } = request;
+    const isTooLong = body.length > this.#options.bodyBytesMax;
+    const txs = isTooLong ? 0 : countBroadcasts(url, body);
+    if (txs === 0) return relay(await this.#upstream.forward(request, body), response);
+
+    const batch = readSyncBatch(body);
+    const turn = this.#options.turns.take(txs, batch?.hashes ?? []);
+    response.on("close", turn.leave);
+    const { turnWaitMs = TURN_WAIT_MS_MAX } = this.#options;
+    if (!(await enteredWithin(turn, turnWaitMs))) {
+      response
+        .writeHead(200, { "content-type": "application/json" })
+        .end(mempoolFullAnswer(body, turnWaitMs));
+      return;
+    }
+    // Its answer waits for a block.
+    if (url.startsWith("/broadcast_tx_commit") || body.includes("broadcast_tx_commit")) turn.leave();
+    const answer = await this.#upstream.forward(request, batch?.asyncBody ?? body);
+    if (!batch) return relay(answer, response);
+    const merged = await withVerdicts(batch, await bodyOf(answer), turn.collect);
+    const headers = { ...endToEnd(answer.headers), "content-length": merged?.length };
+    if (merged) response.writeHead(answer.statusCode ?? 200, headers).end(merged);
+  }
+
+  /** It keeps no more than it takes for CometBFT to see that a body is too long. Undefined if we hold too much. */
+  #read(request: IncomingMessage, response: ServerResponse): Promise<Buffer | undefined> {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    let isOpen = true;
+    response.on("close", () => {
+      isOpen = false;
+      this.#heldBytes -= size;
+    });
+    return new Promise((resolve, reject) => {
+      request.on("data", (chunk: Buffer) => {
+        const kept = chunk.subarray(0, this.#options.bodyBytesMax + 1 - size);
+        if (!isOpen || kept.length === 0) return;
+        if (this.#heldBytes + kept.length > HELD_BYTES_MAX) return resolve(undefined);
+        chunks.push(kept);
+        size += kept.length;
+        this.#heldBytes += kept.length;
+      });
+      request.on("end", () => resolve(Buffer.concat(chunks.splice(0)))).on("error", reject);
+    });
+  }
+}
+
+async function enteredWithin(turn: Turn, waitMs: number): Promise<boolean> {
+  const deadline = setTimeout(turn.leave, waitMs);
+  const hasEntered = await turn.entered;
+  clearTimeout(deadline);
+  return hasEntered;
+}
+
+function bodyOf(answer: IncomingMessage): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  return new Promise((resolve, reject) => {
+    answer.on("data", (chunk: Buffer) => chunks.push(chunk)).on("error", reject);
+    answer.on("end", () => resolve(Buffer.concat(chunks)));
+  });
+}
+
+function relay(answer: IncomingMessage, response: ServerResponse): void {
+  if (response.destroyed) return void answer.destroy();
+  response.writeHead(answer.statusCode ?? 200, endToEnd(answer.headers));
+  response.on("close", () => answer.readableEnded || answer.destroy());
+  answer.on("error", () => response.destroy()).pipe(response);
+}
