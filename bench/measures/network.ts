@@ -12,16 +12,13 @@ import type { Scope } from "../support/scope.js";
 import { type Throughput, throughput } from "../support/throughput.js";
 import { median, timeMs } from "../support/timing.js";
 
-/** Near where each app is quickest on two cores. */
-const UNCOMMITTED_MAX: Record<AppName, { readonly alone: number; readonly withPeers: number }> = {
-  nssa: { alone: 9_000, withPeers: 3_000 },
-  kvstore: { alone: 9_000, withPeers: 4_000 },
-};
-const ASYNC_CONNECTIONS_PER_NODE = 2;
-const SYNC_CONNECTIONS = 16;
+/** Near where the kvstore is quickest on two cores. Our nodes slow their senders themselves. */
+const KVSTORE_UNCOMMITTED_MAX = { alone: 9_000, withPeers: 4_000 };
+const KVSTORE_QUIET_MS = 10_000;
+const CONNECTIONS = 16;
 const OVERLOAD_FACTOR = 3;
-/** Enough for senders who wait to offer that much. */
-const OVERLOAD_SYNC_CONNECTIONS = 256;
+/** Far more than it takes to offer that much to nodes that do not slow their senders. */
+const OVERLOAD_CONNECTIONS = 128;
 /** It shares no factor with the time between blocks, so the samples fall all over it. */
 const LATENCY_GAP_MS = 173;
 
@@ -42,9 +39,52 @@ interface Trial {
   readonly txBytes: number;
   readonly latenciesMs: readonly number[];
   readonly peak: Throughput;
+  readonly overload: Throughput | undefined;
 }
 
 type Trials = Record<AppName, Trial>;
+
+function trial(
+  scope: Scope,
+  sizes: Sizes,
+  app: AppName,
+  validators: number,
+  method: LoadMethod,
+): Promise<Trial> {
+  return onNewNetwork(scope, sizes, { app, validators }, async ({ urls, txs: all, txBytes }) => {
+    const { warmUpMs, loadMs, overloadMs, senders } = sizes;
+    const willOverload = app === "nssa" && validators > 1;
+    // Each phase has senders of its own, so that neither can use up the other's.
+    const ofPhase = (phase: number): string[] => all.filter((_, index) => (index % senders) % 2 === phase);
+    const txs = willOverload ? ofPhase(0) : all;
+    const samples = validators > 1 && method === "async" ? sizes.latencySamples : 0;
+    const latencies = await latenciesMs(urls, txs.slice(0, samples));
+
+    const isCapped = app === "kvstore" && method === "async";
+    const uncommittedMax = isCapped
+      ? KVSTORE_UNCOMMITTED_MAX[validators > 1 ? "withPeers" : "alone"]
+      : undefined;
+    const steady = { txs: txs.slice(samples), connections: CONNECTIONS, durationMs: warmUpMs + loadMs };
+    // The kvstore loses some at the edge of its mempool, and those are not worth waiting for.
+    const quietMs = app === "kvstore" ? KVSTORE_QUIET_MS : undefined;
+    const peak = await throughput({ urls, method, uncommittedMax, quietMs, ...steady }, warmUpMs);
+    if (!willOverload) return { txBytes, latenciesMs: latencies, peak, overload: undefined };
+
+    const offeredPerSecond = OVERLOAD_FACTOR * peak.perSecond;
+    const excess = {
+      txs: ofPhase(1),
+      connections: OVERLOAD_CONNECTIONS,
+      durationMs: overloadMs,
+      offeredPerSecond,
+    };
+    return {
+      txBytes,
+      latenciesMs: latencies,
+      peak,
+      overload: await throughput({ urls, method, ...excess }, 0),
+    };
+  });
+}
 
 async function sideBySide(
   scope: Scope,
@@ -52,22 +92,10 @@ async function sideBySide(
   validators: number,
   method: LoadMethod,
 ): Promise<Trials> {
-  const trial = (app: AppName): Promise<Trial> =>
-    onNewNetwork(scope, sizes, { app, validators }, async ({ urls, txs, txBytes }) => {
-      const samples = validators > 1 && method === "async" ? sizes.latencySamples : 0;
-      const latencies = await latenciesMs(urls, txs.slice(0, samples));
-      const senders =
-        method === "sync"
-          ? { connections: SYNC_CONNECTIONS }
-          : {
-              connections: ASYNC_CONNECTIONS_PER_NODE * validators,
-              uncommittedMax: UNCOMMITTED_MAX[app][validators > 1 ? "withPeers" : "alone"],
-            };
-      const durationMs = sizes.warmUpMs + sizes.loadMs;
-      const load = { urls, txs: txs.slice(samples), method, durationMs, ...senders };
-      return { txBytes, latenciesMs: latencies, peak: await throughput(load, sizes.warmUpMs) };
-    });
-  return { kvstore: await trial("kvstore"), nssa: await trial("nssa") };
+  return {
+    kvstore: await trial(scope, sizes, "kvstore", validators, method),
+    nssa: await trial(scope, sizes, "nssa", validators, method),
+  };
 }
 
 function rateFigures(id: string, name: string, { nssa, kvstore }: Trials, least: number): Figure[] {
@@ -96,19 +124,12 @@ async function bothMethods(
   return { figures, details: { ...unwaited, sync } };
 }
 
-function overload(scope: Scope, sizes: Sizes, method: LoadMethod, peakRate: number): Promise<Throughput> {
-  const { validators, overloadMs } = sizes;
-  const connections = method === "sync" ? OVERLOAD_SYNC_CONNECTIONS : ASYNC_CONNECTIONS_PER_NODE * validators;
-  const load = { method, connections, durationMs: overloadMs, offeredPerSecond: OVERLOAD_FACTOR * peakRate };
-  return onNewNetwork(scope, sizes, { app: "nssa", validators }, ({ urls, txs }) =>
-    throughput({ urls, txs, ...load }, 0),
-  );
-}
-
-function overloadFigures(id: string, name: string, run: Throughput, peakRate: number): Figure[] {
+function overloadFigures(id: string, name: string, { peak, overload: run }: Trial): Figure[] {
+  invariant(run, "a network of our app has been overloaded");
+  const peakRate = peak.perSecond;
   const keptShare = run.committed / (run.committed + run.lost);
   return [
-    figure(`${id}-offered`, `${name}: offered over the peak rate`, run.offeredPerSecond / peakRate, ""),
+    figure(`${id}-offered`, `${name}: handed in over the peak rate`, run.offeredPerSecond / peakRate, ""),
     figure(
       `${id}-ratio`,
       `${name}: committed over the peak rate`,
@@ -122,11 +143,11 @@ function overloadFigures(id: string, name: string, run: Throughput, peakRate: nu
 }
 
 const RATE_METHOD =
-  "Transfers between funded accounts are signed beforehand and sent to all nodes in batches of 10, each once: by " +
-  `broadcast_tx_async with a cap on uncommitted ones, and by ${SYNC_CONNECTIONS} senders on broadcast_tx_sync with ` +
-  "none. The rate is of transactions with code 0, from the last commit of the warm-up to the last of the run. " +
-  "The baseline is the same localnet with --proxy_app kvstore, and transactions of the same size. Each run has " +
-  "a new network. The nodes and the load generator share the machine.";
+  `Transfers between funded accounts are signed beforehand, and ${CONNECTIONS} senders send each once, in batches of 10 ` +
+  "to all nodes, by broadcast_tx_async and then by broadcast_tx_sync. The rate is of transactions with code 0, from " +
+  "the last commit of the warm-up to the last of the run. The baseline is the same localnet with --proxy_app " +
+  "kvstore, transactions of the same size, and by async a cap on uncommitted ones. Each run has a new network. The " +
+  "nodes and the load generator share the machine.";
 
 export const oneValidator: Measure = {
   name: "node",
@@ -139,16 +160,11 @@ export const manyValidators: Measure = {
   name: "network",
   method:
     `${RATE_METHOD} Latency is the time of broadcast_tx_commit, sent every ${LATENCY_GAP_MS} ms to each node in ` +
-    `turn before any load. Overload offers ${OVERLOAD_FACTOR} times the async rate with no cap, by async and by ` +
-    `${OVERLOAD_SYNC_CONNECTIONS} senders on sync. Only what a node turns away to the sender's face is offered again.`,
+    `turn before any load. After each rate, ${OVERLOAD_CONNECTIONS} senders try to offer ${OVERLOAD_FACTOR} times as much by the ` +
+    "same call. Only what a node turns away to the sender's face is offered again.",
   async run(scope, sizes) {
     const network = { id: "network", validators: sizes.validators };
     const { figures, details } = await bothMethods(scope, sizes, network, { async: 0.37, sync: 0.27 });
-    const peakRate = details.nssa.peak.perSecond;
-    const overloads = {
-      async: await overload(scope, sizes, "async", peakRate),
-      sync: await overload(scope, sizes, "sync", peakRate),
-    };
     const [ours, theirs] = [median(details.nssa.latenciesMs), median(details.kvstore.latenciesMs)];
     figures.push(
       figure("network.latency", "Idle network: broadcast to commit, median", ours, "ms", under(1000)),
@@ -160,9 +176,9 @@ export const manyValidators: Measure = {
         "",
         atMost(1.2),
       ),
-      ...overloadFigures("network.overload", "Overload", overloads.async, peakRate),
-      ...overloadFigures("network.sync-overload", "Overload, sync", overloads.sync, peakRate),
+      ...overloadFigures("network.overload", "Overload", details.nssa),
+      ...overloadFigures("network.sync-overload", "Overload, sync", details.sync.nssa),
     );
-    return { figures, details: { ...details, overloads } };
+    return { figures, details };
   },
 };

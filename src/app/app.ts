@@ -1,4 +1,5 @@
 // The chain as consensus sees it.
+
 import { readFileSync } from "node:fs";
 import type { Logger } from "pino";
 import { DecodedAccounts } from "../ledger/accounts.js";
@@ -19,6 +20,7 @@ import { retainHeight } from "./blocks/retention.js";
 import { rulesOf } from "./blocks/staking.js";
 import { type Candidate, Candidates } from "./candidates.js";
 import type * as Abci from "./consensus-interface.js";
+import { ROOM_TXS_MIN } from "./mempool/gate.js";
 import { Mempool, type MempoolOptions, type MempoolStats } from "./mempool/mempool.js";
 import { answerQuery } from "./queries/router.js";
 import { createVerifier, type Verifier } from "./verifier/verifier.js";
@@ -109,11 +111,9 @@ export class App implements Abci.Application {
     return refusalResult(new Refusal("busy", "The node has no state yet: it is starting or syncing."));
   }
 
-  /** For a sender who has yet to reach CometBFT: see `Gate.enter`. */
-  enter(txs: number, onEntered: () => void): () => void {
-    if (this.#running) return this.#running.mempool.gate.enter(txs, onEntered);
-    onEntered();
-    return () => {};
+  /** Waits until senders may hand CometBFT more transactions, and says how many. */
+  async room(): Promise<number> {
+    return this.#running?.mempool.gate.room() ?? ROOM_TXS_MIN;
   }
 
   prepareProposal(request: Abci.PrepareRequest): Promise<readonly Uint8Array[]> {

@@ -29,13 +29,14 @@ export function spawnApp(order: AppOrder, onLine: (line: string) => void): AppCh
   // The home is an argument only so that `ps` shows whose app this is.
   const forked = fork(compiledPath("node/app-main.js"), [order.home], {
     detached: true,
-    execArgv: process.env.XFLAGS?.split("+").map((f) => f.replace(":", "=")) ?? [],
+    execArgv: [],
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
   const child = watch(forked, onLine);
   let reported: NssaError | undefined;
   const listening = new Promise<void>((resolve) => {
     forked.on("message", (report: AppReport | AppMessage) => {
+      if ("id" in report) return;
       if (report.kind === "listening") resolve();
       else if (report.kind === "failed")
         reported ??= new NssaError(report.code, report.message, { hint: report.hint });

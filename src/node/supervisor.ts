@@ -6,8 +6,8 @@ import { type AppChild, spawnApp } from "./app-child.js";
 import type { Cometbft } from "./cometbft/binary.js";
 import { assertConsensusPortsFree, assertRpcPortFree, cometbftFor, startConsensus } from "./consensus.js";
 import { failureOf } from "./failure.js";
+import { AppLink } from "./front/app-link.js";
 import { serveFront } from "./front/front.js";
-import { Turns } from "./front/turns.js";
 import type { Home } from "./home/home.js";
 import { type NodeSettings, type Overrides, readNodeSettings } from "./home/settings.js";
 import { type Address, acceptsConnections, freeLoopbackAddress, httpUrl } from "./ports.js";
@@ -133,7 +133,7 @@ async function openFront(
   if (!settings.front) return undefined;
   // The port may have been taken while CometBFT was starting.
   await assertRpcPortFree(settings.rpc);
-  return serveFront({ ...settings.front, listen: settings.rpc, cometbft, turns: new Turns(app.front) });
+  return serveFront({ ...settings.front, listen: settings.rpc, cometbft, app: new AppLink(app.front) });
 }
 
 /** CometBFT opens its RPC port just before its last steps, which can still fail; hence two looks. */

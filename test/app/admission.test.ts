@@ -1,4 +1,4 @@
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import type { Candidate } from "../../src/app/candidates.js";
 import {
   Admission,
@@ -10,17 +10,10 @@ import {
   SLOW_GAS_UNDER_WAY_MAX,
   WASTE_BURST_MS,
 } from "../../src/app/mempool/admission.js";
-import {
-  Brake,
-  HELD_MAX,
-  HOLD_MS_MAX,
-  HOLD_MS_PER_BLOCK,
-  UNBRAKED_BLOCKS,
-} from "../../src/app/mempool/brake.js";
 import { MEMPOOL_BYTES, MEMPOOL_TXS } from "../../src/node/cometbft/config.js";
 import { Refusal } from "../../src/protocol/refusal.js";
 import { alice, bob, startChain } from "../support/chain.js";
-import { blockOf, numbered, spoiled, upTo } from "./mempool-support.js";
+import { blockOf, spoiled } from "./mempool-support.js";
 
 const candidate = (gas: bigint) =>
   ({
@@ -90,40 +83,4 @@ test("the app's queue is bounded, well past the limits at which CometBFT tells e
   expect(isFull({ bytes: QUEUE_BYTES_MAX })).toBe(true);
   const long = { declaredGas: QUEUE_BLOCKS_MAX * 1_000n };
   expect([isFull(long), isFull(long, COSTLY_GAS + 1n)]).toEqual([false, true]);
-});
-
-describe("the brake", () => {
-  afterEach(() => vi.useRealTimers());
-
-  async function heldMs(hold: Promise<unknown> | undefined) {
-    const startedAt = Date.now();
-    const ended = Promise.resolve(hold).then(() => Date.now() - startedAt);
-    await vi.advanceTimersByTimeAsync(10 * HOLD_MS_MAX);
-    return ended;
-  }
-
-  test("holds answers longer as the queue grows, up to a limit", async () => {
-    vi.useFakeTimers();
-    const brake = new Brake();
-    expect(brake.hold(UNBRAKED_BLOCKS)).toBeUndefined();
-    expect(await heldMs(brake.hold(UNBRAKED_BLOCKS + 1))).toBe(HOLD_MS_PER_BLOCK);
-    expect(await heldMs(brake.hold(1_000))).toBe(HOLD_MS_MAX);
-  });
-
-  test("lets go of senders who do not wait", async () => {
-    vi.useFakeTimers();
-    const brake = new Brake();
-    expect(await heldMs(Promise.all(upTo(HELD_MAX).map(() => brake.hold(1_000))))).toBe(0);
-  });
-
-  test("holds what a long queue accepts, and never a commit", async () => {
-    const chain = await startChain({ ...blockOf(1n), app: { slowsSenders: true } });
-    const txs = numbered(chain, upTo(12));
-    await chain.submit(...txs.slice(0, 10));
-    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
-    const held = chain.submit(txs[10]!);
-    while (vi.getTimerCount() === 0) await new Promise(setImmediate);
-    await chain.finalize([]);
-    expect([await held, await chain.submit(txs[11]!)]).toEqual([["ok"], ["ok"]]);
-  });
 });

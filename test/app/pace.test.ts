@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BLOCK_WORK_MS, PACED_GAS_AT_FIRST, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
+import { BLOCK_WORK_MS, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
 
 const CAP = 2_000_000n;
 
@@ -31,17 +31,17 @@ test("latency alone does not lower it", () => {
 });
 
 test("it falls as soon as a part-filled block shows the cost, before any block is late", () => {
-  const { pace, block } = network();
-  block(0n, 50, 1_000);
+  const { pace, block, overload } = network();
+  overload(50, 10_000);
   block(200_000n, 50, 1_000);
   expect(Number(pace.gas)).toBeCloseTo(1_000 * BLOCK_WORK_MS, -1);
 });
 
 test("a hiccup in a small block does not lower it", () => {
-  const { pace, block } = network();
-  block(0n, 50, 10_000);
+  const { pace, block, overload } = network();
+  overload(50, 10_000);
   block(60_000n, 150, 10_000);
-  expect(pace.gas).toBe(BigInt(PACED_GAS_AT_FIRST));
+  expect(pace.gas).toBe(CAP);
 });
 
 test("a short lull does not undo what a load has shown, and a long one does", () => {
@@ -49,8 +49,8 @@ test("a short lull does not undo what a load has shown, and a long one does", ()
   const loaded = overload(50, 10_000);
   for (let n = 0; n < 5; n++) block(0n, 50, 10_000);
   expect(Number(pace.gas)).toBeGreaterThan(0.9 * loaded);
-  for (let n = 0; n < 200; n++) block(0n, 50, 10_000);
-  expect(Number(pace.gas)).toBeLessThan(1.05 * PACED_GAS_AT_FIRST);
+  for (let n = 0; n < 400; n++) block(0n, 50, 10_000);
+  expect(Number(pace.gas)).toBeLessThan(1.05 * PACED_GAS_MIN);
 });
 
 test("it never falls below its floor, or rises above the cap", () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { BLOCK_TXS_MAX } from "../../src/app/blocks/proposals.js";
 import { proposalBytes } from "../../src/app/index.js";
-import { PACED_GAS_AT_FIRST } from "../../src/app/mempool/pace.js";
+import { PACED_GAS_MIN } from "../../src/app/mempool/pace.js";
 import { authenticatedTransfer } from "../../src/programs/index.js";
 import { alice, bob, carol, FUNDS, GENESIS_TIME_MS, startChain } from "../support/chain.js";
 import { blockOf, dave, numbered, spoiled, upTo } from "./mempool-support.js";
@@ -65,7 +65,7 @@ describe("PrepareProposal", () => {
     await chain.submit(whole, ...small);
     expect(await chain.propose()).toEqual([whole]);
     await chain.block([whole]);
-    expect(await chain.propose()).toEqual(small.slice(0, PACED_GAS_AT_FIRST / 100_000));
+    expect(await chain.propose()).toEqual(small.slice(0, Math.ceil(PACED_GAS_MIN / 100_000)));
   });
 
   test("a dear transaction at the end of a long queue is in the next block", async () => {

@@ -62,10 +62,8 @@ test("a quick run measures everything, counts only what was committed, and leave
     search: { long: { indexed: QUICK.longHistory } },
     start: {},
   });
-  const { nssa, sync, overloads } = details.network;
-  expect(nssa.peak.successes + latencySamples).toBe(senders * transfersPerSender);
-  for (const run of [sync.nssa.peak, overloads.async, overloads.sync])
-    expect(run).toMatchObject({ successes: senders * transfersPerSender, lost: 0 });
+  for (const { peak, overload, latenciesMs } of [details.network.nssa, details.network.sync.nssa])
+    expect(latenciesMs.length + peak.successes + overload.successes).toBe(senders * transfersPerSender);
 });
 
 test("Ctrl-C leaves no node and no file", async () => {

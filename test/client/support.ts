@@ -66,10 +66,22 @@ afterAll(async () => {
   for (const close of closers.splice(0).reverse()) await close();
 });
 
-type Options = { line?: TestedLine; preset?: string; config?: CometbftSettings; isStuck?: boolean };
+type Options = {
+  line?: TestedLine;
+  preset?: string;
+  config?: CometbftSettings;
+  isStuck?: boolean;
+  watch?: (checkTx: Application["checkTx"]) => Application["checkTx"];
+};
 
 /** The real app behind real CometBFT. Through `control`, a test plays an awkward proposer or mempool. */
-export async function startRealNode({ line, preset, config, isStuck = false }: Options = {}) {
+export async function startRealNode({
+  line,
+  preset,
+  config,
+  isStuck = false,
+  watch = (checkTx) => checkTx,
+}: Options = {}) {
   const store = openTemporaryStore();
   const app = await createApp({ store, verifier: createVerifier({ threads: false }) });
   const control: {
@@ -81,7 +93,7 @@ export async function startRealNode({ line, preset, config, isStuck = false }: O
   const overrides: Partial<Application> = {
     prepareProposal: (request) => control.propose?.() ?? app.prepareProposal(request),
     processProposal: () => !control.isStuck,
-    checkTx: (tx, kind) => (kind === "new" && control.check?.(tx)) || app.checkTx(tx, kind),
+    checkTx: watch((tx, kind) => (kind === "new" && control.check?.(tx)) || app.checkTx(tx, kind)),
   };
   const steered = new Proxy(app, {
     get: (target, name: keyof Application) => overrides[name] ?? target[name].bind(target),

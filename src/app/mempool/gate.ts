@@ -1,12 +1,12 @@
-// Where senders wait while the queue is long. Checking more than blocks can take only slows the blocks, and a
-// transaction that has not been handed to CometBFT costs no node anything.
+// How many more transactions senders may hand to CometBFT. Checking more than blocks can take only slows the blocks,
+// and one that CometBFT has not been given costs no node anything.
 
 /** In blocks' worth: one block being agreed on, and the next. */
 export const CROWDED_BLOCKS = 2;
-/** Transactions that have been let in and have no verdict yet. Commit waits for them all. */
-export const UNCHECKED_MAX = 256;
-/** So many get in after each block however long the queue is, since peers may be what keeps it long. */
-export const TRICKLE_TXS = 50;
+/** Every node gives room without knowing what the others have given, so each gives only this much of a block at once. */
+export const ROOM_BLOCKS_MAX = 0.25;
+/** The least room that is given. There is this much after each block, since peers may be what keeps the queue long. */
+export const ROOM_TXS_MIN = 50;
 /** Waiting helps nobody once so many blocks with room have left a long queue out, or no block has come for so long. */
 export const IDLE_BLOCKS_MAX = 3;
 export const STALL_MS = 10_000;
@@ -14,64 +14,46 @@ const POLL_MS = 10;
 
 export interface Crowd {
   queuedBlocks(): number;
+  /** How many transactions like those in the queue make a block. */
+  blockTxs(): number;
   checksUnderWay(): number;
-}
-
-interface Pass {
-  readonly txs: number;
-  readonly onEntered: () => void;
 }
 
 export class Gate {
   readonly #crowd: Crowd;
-  /** Oldest first. */
-  readonly #waiting = new Set<Pass>();
-  #inside = 0;
-  #trickleLeft = 0;
+  #hasGivenRoom = false;
   #idleBlocks = 0;
   #committedAt = performance.now();
-  #timer: NodeJS.Timeout | undefined;
 
   constructor(crowd: Crowd) {
     this.#crowd = crowd;
   }
 
-  /** Gives the function to call, once, when CometBFT has the transactions or their sender has gone. */
-  enter(txs: number, onEntered: () => void): () => void {
-    const pass = { txs, onEntered };
-    this.#waiting.add(pass);
-    this.#letIn();
-    return () => {
-      if (!this.#waiting.delete(pass)) this.#inside -= txs;
-      this.#letIn();
-    };
+  /** Waits until there is room, and says for how many transactions. */
+  async room(): Promise<number> {
+    for (;;) {
+      const txs = this.#roomNow();
+      if (txs >= ROOM_TXS_MIN || !this.#hasGivenRoom) {
+        this.#hasGivenRoom = true;
+        return Math.max(txs, ROOM_TXS_MIN);
+      }
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS).unref());
+    }
   }
 
   blockCommitted(hadRoom: boolean): void {
-    this.#idleBlocks = hadRoom && this.#crowd.queuedBlocks() > CROWDED_BLOCKS ? this.#idleBlocks + 1 : 0;
+    const isLong = this.#crowd.queuedBlocks() > CROWDED_BLOCKS / 2;
+    this.#idleBlocks = hadRoom && isLong ? this.#idleBlocks + 1 : 0;
     this.#committedAt = performance.now();
-    this.#trickleLeft = TRICKLE_TXS;
+    this.#hasGivenRoom = false;
   }
 
-  get #isCrowded(): boolean {
+  #roomNow(): number {
     const isMoving = this.#idleBlocks < IDLE_BLOCKS_MAX && performance.now() - this.#committedAt < STALL_MS;
-    return isMoving && this.#crowd.queuedBlocks() > CROWDED_BLOCKS;
-  }
-
-  #letIn(): void {
-    for (const pass of this.#waiting) {
-      const unchecked = Math.max(this.#inside, this.#crowd.checksUnderWay());
-      const mustWait = unchecked >= UNCHECKED_MAX || this.#isCrowded;
-      if (mustWait && this.#trickleLeft <= 0) break;
-      this.#trickleLeft -= pass.txs;
-      this.#waiting.delete(pass);
-      this.#inside += pass.txs;
-      pass.onEntered();
-    }
-    if (this.#waiting.size === 0 || this.#timer) return;
-    this.#timer = setTimeout(() => {
-      this.#timer = undefined;
-      this.#letIn();
-    }, POLL_MS).unref();
+    const freeBlocks = CROWDED_BLOCKS - (isMoving ? this.#crowd.queuedBlocks() : 0);
+    if (freeBlocks <= 0) return 0;
+    const blockTxs = this.#crowd.blockTxs();
+    const share = Math.max(ROOM_TXS_MIN, Math.floor(Math.min(freeBlocks, ROOM_BLOCKS_MAX) * blockTxs));
+    return this.#crowd.checksUnderWay() > share ? 0 : share;
   }
 }

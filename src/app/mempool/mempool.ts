@@ -53,6 +53,7 @@ export interface MempoolStats {
 export class Mempool {
   readonly gate = new Gate({
     queuedBlocks: () => this.#pace.blocksFor(this.#queue.ready),
+    blockTxs: () => this.#pace.txsLike(this.#queue.ready),
     checksUnderWay: () => this.#intake.admission.underWay,
   });
   readonly #candidates: Candidates;

@@ -3,16 +3,22 @@
 
 /** From a proposal to its commit, above what an empty block takes. */
 export const BLOCK_WORK_MS = 800;
-/** However slow blocks are, this much gets in. */
+/** However slow blocks are, this much gets in. A node starts here, since its code is slow until V8 has compiled it. */
 export const PACED_GAS_MIN = 150_000;
 /** A block with less says more about the network's latency than about its throughput. */
 const MEASURABLE_GAS = 50_000;
 /** A quicker block is mostly overhead and jitter, so it is no reason to propose less. */
 const TELLING_WORK_MS = BLOCK_WORK_MS / 4;
-/** Until blocks have shown more or less. An idle network drifts back to it, since its load may have changed. */
-export const PACED_GAS_AT_FIRST = 300_000;
 const GROWTH_MAX = 2;
 const IDLE_DRIFT = 0.02;
+
+/** Roughly. */
+const TRANSFER_GAS = 450;
+
+interface Totals {
+  readonly intrinsicGas: bigint;
+  readonly declaredGas: bigint;
+}
 
 export class Pace {
   readonly #blockGasMax: number;
@@ -27,7 +33,7 @@ export class Pace {
     this.#blockGasMax = Number(blockGasMax);
     this.#isMeasured = isMeasured;
     this.#now = now;
-    this.#gas = isMeasured ? Math.min(this.#blockGasMax, PACED_GAS_AT_FIRST) : this.#blockGasMax;
+    this.#gas = isMeasured ? Math.min(this.#blockGasMax, PACED_GAS_MIN) : this.#blockGasMax;
   }
 
   /** A block's worth, in gas used. */
@@ -36,8 +42,13 @@ export class Pace {
   }
 
   /** About how many blocks these would fill. */
-  blocksFor({ intrinsicGas, declaredGas }: { intrinsicGas: bigint; declaredGas: bigint }): number {
+  blocksFor({ intrinsicGas, declaredGas }: Totals): number {
     return Math.max(Number(intrinsicGas) / this.#gas, Number(declaredGas) / this.#blockGasMax);
+  }
+
+  /** About how many such would fill one. */
+  txsLike(entries: Totals & { readonly size: number }): number {
+    return Math.min(this.#gas / TRANSFER_GAS, entries.size / this.blocksFor(entries) || Infinity);
   }
 
   /** Whether its proposer would have added more, whatever its own pace. */
@@ -56,7 +67,7 @@ export class Pace {
     this.#proposedAt = undefined;
     let gas = this.#gas * GROWTH_MAX;
     if (blockGas < MEASURABLE_GAS) {
-      gas = this.#gas + (PACED_GAS_AT_FIRST - this.#gas) * IDLE_DRIFT;
+      gas = this.#gas + (PACED_GAS_MIN - this.#gas) * IDLE_DRIFT;
       // Quick to fall and slow to rise, so that one hiccup is not taken for the latency.
       const last = this.#emptyBlockMs ?? tookMs;
       this.#emptyBlockMs = Math.min(tookMs, last + (tookMs - last) / 10);

@@ -157,10 +157,12 @@ export class Queue {
   blockCommitted(included: ReadonlyMap<Binary, Candidate>): void {
     const moved = new Set<Lane>();
     const spent: Entry[] = [];
-    for (const { tx } of included.values()) {
+    for (const { tx, hash } of included.values()) {
+      const isQueued = this.#byHash.has(hash);
       for (const signer of tx.message.signers) {
         const lane = this.#lanes.get(toBinary(signer));
-        if (!lane || moved.has(lane)) continue;
+        // A lane with only this transaction is about to go, so its account need not be read.
+        if (!lane || moved.has(lane) || (isQueued && lane.byNonce.size === 1)) continue;
         moved.add(lane);
         for (const committed = this.#committedNonce(signer); lane.committed < committed; lane.committed++) {
           const entry = lane.byNonce.get(lane.committed);

@@ -1,13 +1,12 @@
 import { invariant } from "../../protocol/errors.js";
 import { SIGNERS_MAX } from "../../protocol/limits.js";
 import type { Witness } from "../../protocol/transaction.js";
-import { SIGNATURE_JOB_BYTES, verifySignatures } from "./jobs.js";
+import { SIGNATURE_JOB_BYTES } from "./jobs.js";
 import type { Lane } from "./lane.js";
 
 /** About 10 ms of work: large enough that messages cost little, small enough to share among threads. */
 const BATCH_SIGNATURES_MAX = 256;
 
-const INLINE = Number(process.env.XINLINE ?? 0);
 interface Request {
   readonly signatures: number;
   resolve(holds: boolean): void;
@@ -58,10 +57,7 @@ export class SignatureBatcher {
     this.#signatures = 0;
     this.#batchesOut++;
     try {
-      const result =
-        packed.length <= INLINE * SIGNATURE_JOB_BYTES
-          ? { bytes: verifySignatures(packed) }
-          : await this.#lane.run({ kind: "signatures", packed });
+      const result = await this.#lane.run({ kind: "signatures", packed });
       invariant("bytes" in result, "signatures get verdicts");
       let next = 0;
       for (const { signatures, resolve } of requests) {

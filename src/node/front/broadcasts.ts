@@ -61,17 +61,16 @@ export function readSyncBatch(body: Buffer): SyncBatch | undefined {
   return { asyncBody: Buffer.from(JSON.stringify(sent)), hashes };
 }
 
-/** CometBFT's answer to `asyncBody` as it would have answered the batch itself. Undefined if `collect` gives up. */
+/** CometBFT's answer to `asyncBody` as it would have answered the batch itself. */
 export async function withVerdicts(
   { hashes }: SyncBatch,
   answer: Buffer,
-  collect: (hashes: readonly string[]) => Promise<readonly Verdict[] | undefined>,
-): Promise<Buffer | undefined> {
+  collect: (hashes: readonly string[]) => Promise<readonly Verdict[]>,
+): Promise<Buffer> {
   const replies = parse(answer) as Reply[] | undefined;
   // It has refused the batch as a whole.
   if (!Array.isArray(replies) || replies.length !== hashes.length) return answer;
   const verdicts = await collect(hashes.filter((_, index) => replies[index]?.result));
-  if (!verdicts) return undefined;
   let next = 0;
   const merged = replies.map((reply) =>
     reply.result ? { ...reply, result: { ...reply.result, ...verdicts[next++] } } : reply,

@@ -1,27 +1,47 @@
-// The app's end of the front: it gives requests their turns, and tells them what CheckTx said.
+// The app's end of the front: it says how much room there is, and what CheckTx has said.
 import { hash } from "node:crypto";
 import type { Application, Awaitable, CheckResult } from "../../app/consensus-interface.js";
 import type { App } from "../../app/index.js";
-import type { AppMessage, Channel, FrontMessage, Verdict } from "./messages.js";
+import {
+  type AppMessage,
+  type Channel,
+  type FrontMessage,
+  sharedNowMs,
+  VERDICT_WAIT_MS,
+  type Verdict,
+} from "./messages.js";
 
-interface Turn {
-  readonly id: number;
-  readonly watched: readonly string[];
-  readonly verdicts: Map<string, Verdict>;
-  leaveGate(): void;
-  wanted?: readonly string[];
+/** Checks are remembered for at least this many more: far longer than the front takes to ask. */
+export const RECENT_CHECKS = 8_192;
+
+interface Check {
+  readonly startedAtMs: number;
+  readonly result: Awaitable<CheckResult>;
 }
 
 export class Desk {
-  readonly #app: Pick<App, "enter">;
-  readonly #channel: Channel<AppMessage, FrontMessage>;
-  readonly #turns = new Map<number, Turn>();
-  readonly #watchers = new Map<string, Set<Turn>>();
+  #recent = new Map<string, Check>();
+  #older = new Map<string, Check>();
+  /** Checks that CometBFT has queued, and that have yet to reach the app. */
+  readonly #awaited = new Map<
+    string,
+    { readonly askedAtMs: number; readonly check: Promise<Check>; arrive(check: Check): void }
+  >();
 
-  constructor(app: Pick<App, "enter">, channel: Channel<AppMessage, FrontMessage>) {
-    this.#app = app;
-    this.#channel = channel;
-    channel.listen((message) => this.#receive(message));
+  constructor(app: Pick<App, "room">, channel: Channel<AppMessage, FrontMessage>) {
+    const answer = async (question: FrontMessage): Promise<Omit<AppMessage, "id">> =>
+      question.kind === "room"
+        ? { room: await app.room() }
+        : {
+            verdicts: await Promise.all(question.hashes.map((name) => this.#verdict(name, question.sinceMs))),
+          };
+    channel.listen((question) =>
+      // A fault is for the caller of CheckTx to report.
+      answer(question).then(
+        (fields) => channel.send({ id: question.id, ...fields }),
+        () => {},
+      ),
+    );
   }
 
   /** The same calls, which are a plain object's own, with an ear on CheckTx. */
@@ -29,68 +49,42 @@ export class Desk {
     return {
       ...calls,
       checkTx: (tx, kind) => {
-        const result = calls.checkTx(tx, kind);
-        if (kind === "new" && this.#watchers.size > 0) this.#checking(tx, result);
-        return result;
+        if (kind === "recheck") return calls.checkTx(tx, kind);
+        const check = { startedAtMs: sharedNowMs(), result: calls.checkTx(tx, kind) };
+        this.#note(hash("sha256", tx, "base64"), check);
+        return check.result;
       },
     };
   }
 
-  #checking(tx: Uint8Array, result: Awaitable<CheckResult>): void {
-    const name = hash("sha256", tx, "base64");
-    const turns = [...(this.#watchers.get(name) ?? [])];
-    if (turns.length === 0) return;
-    const note = ({ code, codespace, log }: CheckResult): void => {
-      for (const turn of turns) {
-        if (!turn.verdicts.has(name)) turn.verdicts.set(name, { code, codespace, log });
-        this.#answerIfReady(turn);
-      }
+  #note(name: string, check: Check): void {
+    this.#recent.set(name, check);
+    this.#awaited.get(name)?.arrive(check);
+    if (this.#recent.size < RECENT_CHECKS) return;
+    [this.#older, this.#recent] = [this.#recent, new Map()];
+    for (const [awaited, { askedAtMs }] of this.#awaited)
+      if (check.startedAtMs - askedAtMs > VERDICT_WAIT_MS) this.#awaited.delete(awaited);
+  }
+
+  async #verdict(name: string, sinceMs: number): Promise<Verdict> {
+    const known = this.#recent.get(name) ?? this.#older.get(name);
+    const { result } = known && known.startedAtMs >= sinceMs ? known : await this.#next(name);
+    const { code, codespace, log } = await result;
+    return { code, codespace, log };
+  }
+
+  #next(name: string): Promise<Check> {
+    const awaited = this.#awaited.get(name);
+    if (awaited) return awaited.check;
+    let resolve = (_: Check): void => {};
+    const check = new Promise<Check>((settle) => {
+      resolve = settle;
+    });
+    const arrive = (arrived: Check): void => {
+      this.#awaited.delete(name);
+      resolve(arrived);
     };
-    // A fault is for the caller of CheckTx to report.
-    if (result instanceof Promise) result.then(note, () => {});
-    else note(result);
-  }
-
-  #receive(message: FrontMessage): void {
-    if (message.kind === "enter") {
-      this.#enter(message.id, message.txs, message.watched);
-      return;
-    }
-    const turn = this.#turns.get(message.id);
-    if (turn && message.kind === "leave") this.#end(turn);
-    if (turn && message.kind === "collect") {
-      turn.wanted = message.hashes;
-      this.#answerIfReady(turn);
-    }
-  }
-
-  #enter(id: number, txs: number, watched: readonly string[]): void {
-    const turn: Turn = { id, watched, verdicts: new Map(), leaveGate: () => {} };
-    this.#turns.set(id, turn);
-    turn.leaveGate = this.#app.enter(txs, () => {
-      for (const name of watched)
-        this.#watchers.set(name, (this.#watchers.get(name) ?? new Set<Turn>()).add(turn));
-      this.#channel.send({ kind: "entered", id });
-    });
-  }
-
-  #answerIfReady(turn: Turn): void {
-    const { id, wanted } = turn;
-    if (!wanted?.every((name) => turn.verdicts.has(name)) || !this.#turns.has(id)) return;
-    this.#channel.send({
-      kind: "verdicts",
-      id,
-      verdicts: wanted.flatMap((name) => turn.verdicts.get(name) ?? []),
-    });
-    this.#end(turn);
-  }
-
-  #end(turn: Turn): void {
-    this.#turns.delete(turn.id);
-    for (const name of turn.watched) {
-      const turns = this.#watchers.get(name);
-      if (turns?.delete(turn) && turns.size === 0) this.#watchers.delete(name);
-    }
-    turn.leaveGate();
+    this.#awaited.set(name, { askedAtMs: sharedNowMs(), check, arrive });
+    return check;
   }
 }

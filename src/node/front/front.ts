@@ -3,12 +3,14 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { Address } from "../ports.js";
+import type { AppLink } from "./app-link.js";
 import { countBroadcasts, mempoolFullAnswer, readSyncBatch, withVerdicts } from "./broadcasts.js";
-import type { Turn, Turns } from "./turns.js";
+import { Line } from "./line.js";
+import { sharedNowMs } from "./messages.js";
 import { endToEnd, Upstream } from "./upstream.js";
 
 /** How long a request may wait for room before it is told that the mempool is full. */
-export const TURN_WAIT_MS_MAX = 20_000;
+export const ROOM_WAIT_MS_MAX = 20_000;
 /** Of all the requests that are being read or held. */
 export const HELD_BYTES_MAX = 128 * 1024 * 1024;
 /** CometBFT leaves connections past its limit waiting, and we could only drop them. So we take more. */
@@ -27,8 +29,8 @@ export interface RpcLimits {
 export interface FrontOptions extends RpcLimits {
   readonly listen: Address;
   readonly cometbft: Address;
-  readonly turns: Turns;
-  readonly turnWaitMs?: number | undefined;
+  readonly app: AppLink;
+  readonly waitMs?: number | undefined;
 }
 
 /** Gives the function that closes it. */
@@ -66,11 +68,13 @@ export async function serveFront(options: FrontOptions): Promise<() => void> {
 class Front {
   readonly #upstream: Upstream;
   readonly #options: FrontOptions;
+  readonly #line: Line;
   #heldBytes = 0;
 
   constructor(upstream: Upstream, options: FrontOptions) {
     this.#upstream = upstream;
     this.#options = options;
+    this.#line = new Line(() => options.app.room());
   }
 
   async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -81,23 +85,21 @@ class Front {
     const txs = isTooLong ? 0 : countBroadcasts(url, body);
     if (txs === 0) return relay(await this.#upstream.forward(request, body), response);
 
-    const batch = readSyncBatch(body);
-    const turn = this.#options.turns.take(txs, batch?.hashes ?? []);
-    response.on("close", turn.leave);
-    const { turnWaitMs = TURN_WAIT_MS_MAX } = this.#options;
-    if (!(await enteredWithin(turn, turnWaitMs))) {
-      response
-        .writeHead(200, { "content-type": "application/json" })
-        .end(mempoolFullAnswer(body, turnWaitMs));
+    const { app, waitMs = ROOM_WAIT_MS_MAX } = this.#options;
+    if (
+      !this.#line.pass(txs) &&
+      !(await this.#line.wait(txs, waitMs, (giveUp) => response.on("close", giveUp)))
+    ) {
+      response.writeHead(200, { "content-type": "application/json" }).end(mempoolFullAnswer(body, waitMs));
       return;
     }
-    // Its answer waits for a block.
-    if (url.startsWith("/broadcast_tx_commit") || body.includes("broadcast_tx_commit")) turn.leave();
+    const batch = readSyncBatch(body);
+    const sinceMs = sharedNowMs();
     const answer = await this.#upstream.forward(request, batch?.asyncBody ?? body);
     if (!batch) return relay(answer, response);
-    const merged = await withVerdicts(batch, await bodyOf(answer), turn.collect);
-    const headers = { ...endToEnd(answer.headers), "content-length": merged?.length };
-    if (merged) response.writeHead(answer.statusCode ?? 200, headers).end(merged);
+    const merged = await withVerdicts(batch, await bodyOf(answer), (hashes) => app.verdicts(hashes, sinceMs));
+    const headers = { ...endToEnd(answer.headers), "content-length": merged.length };
+    response.writeHead(answer.statusCode ?? 200, headers).end(merged);
   }
 
   /** It keeps no more than it takes for CometBFT to see that a body is too long. Undefined if we hold too much. */
@@ -121,13 +123,6 @@ class Front {
       request.on("end", () => resolve(Buffer.concat(chunks.splice(0)))).on("error", reject);
     });
   }
-}
-
-async function enteredWithin(turn: Turn, waitMs: number): Promise<boolean> {
-  const deadline = setTimeout(turn.leave, waitMs);
-  const hasEntered = await turn.entered;
-  clearTimeout(deadline);
-  return hasEntered;
 }
 
 function bodyOf(answer: IncomingMessage): Promise<Buffer> {

@@ -1,21 +1,31 @@
-// What the front, in the supervisor's process, and the app say to each other about one request.
+// What the front, in the supervisor's process, and the app say to each other.
 import type { CheckResult } from "../../app/consensus-interface.js";
+
+/** How long either end waits for a check that does not come. */
+export const VERDICT_WAIT_MS = 60_000;
 
 export type Verdict = Pick<CheckResult, "code" | "codespace" | "log">;
 
-/** Hashes are in base64. */
-export type FrontMessage =
-  /** Asks for a turn, and that the verdicts on `watched` be noted from then on. */
-  | { readonly kind: "enter"; readonly id: number; readonly txs: number; readonly watched: readonly string[] }
-  /** Asks for those of them that CometBFT has taken. It ends the turn. */
-  | { readonly kind: "collect"; readonly id: number; readonly hashes: readonly string[] }
-  | { readonly kind: "leave"; readonly id: number };
+export type Question =
+  | { readonly kind: "room" }
+  /** Of the checks that began after `sinceMs`, for these hashes in base64. */
+  | { readonly kind: "verdicts"; readonly hashes: readonly string[]; readonly sinceMs: number };
 
-export type AppMessage =
-  | { readonly kind: "entered"; readonly id: number }
-  | { readonly kind: "verdicts"; readonly id: number; readonly verdicts: readonly Verdict[] };
+export type FrontMessage = Question & { readonly id: number };
+
+export interface AppMessage {
+  readonly id: number;
+  readonly room?: number;
+  readonly verdicts?: readonly Verdict[];
+}
 
 export interface Channel<Sent, Received> {
   send(message: Sent): void;
   listen(onMessage: (message: Received) => void): void;
+}
+
+/** On the system's monotonic clock, which both processes share. */
+export function sharedNowMs(): number {
+  const [seconds, nanoseconds] = process.hrtime();
+  return seconds * 1e3 + nanoseconds / 1e6;
 }

@@ -1,0 +1,78 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import {
+  CROWDED_BLOCKS,
+  Gate,
+  IDLE_BLOCKS_MAX,
+  ROOM_BLOCKS_MAX,
+  ROOM_TXS_MIN,
+  STALL_MS,
+} from "../../src/app/mempool/gate.js";
+import { startChain } from "../support/chain.js";
+import { blockOf, numbered, upTo } from "./mempool-support.js";
+
+const BLOCK_TXS = 2_000;
+const SHARE = ROOM_BLOCKS_MAX * BLOCK_TXS;
+
+beforeEach(() => void vi.useFakeTimers({ toFake: ["setTimeout", "performance"] }));
+afterEach(() => vi.useRealTimers());
+
+/** A function that lets time pass, and gives the room if there has been any. */
+function asking(gate: { room(): Promise<number> }) {
+  let room: number | undefined;
+  void gate.room().then((given) => {
+    room = given;
+  });
+  return (ms = 100) => vi.advanceTimersByTimeAsync(ms).then(() => room);
+}
+
+async function gateWith(queuedBlocks: number) {
+  const crowd = { queuedBlocks, checksUnderWay: 0 };
+  const gate = new Gate({
+    queuedBlocks: () => crowd.queuedBlocks,
+    blockTxs: () => BLOCK_TXS,
+    checksUnderWay: () => crowd.checksUnderWay,
+  });
+  await gate.room();
+  return { gate, crowd };
+}
+
+test("there is no room while the queue is long, then what it leaves, and never more than a share", async () => {
+  const { gate, crowd } = await gateWith(CROWDED_BLOCKS);
+  const roomAfter = asking(gate);
+  expect(await roomAfter(1_000)).toBeUndefined();
+  crowd.queuedBlocks = CROWDED_BLOCKS - 0.125;
+  expect(await roomAfter()).toBe(0.125 * BLOCK_TXS);
+  crowd.queuedBlocks = 0;
+  expect(await gate.room()).toBe(SHARE);
+});
+
+test("nor while more than a share has no verdict, those from peers included", async () => {
+  const { gate, crowd } = await gateWith(0);
+  crowd.checksUnderWay = SHARE + 1;
+  const roomAfter = asking(gate);
+  expect(await roomAfter()).toBeUndefined();
+  crowd.checksUnderWay = SHARE;
+  expect(await roomAfter()).toBe(SHARE);
+});
+
+test("there is a little after each block, however long peers keep the queue", async () => {
+  const { gate } = await gateWith(100);
+  gate.blockCommitted(false);
+  expect([await asking(gate)(), await asking(gate)()]).toEqual([ROOM_TXS_MIN, undefined]);
+});
+
+test("nobody waits for a chain that has halted, or for blocks that leave the queue out", async () => {
+  expect(await asking((await gateWith(100)).gate)(STALL_MS + 100)).toBe(SHARE);
+  const { gate } = await gateWith(100);
+  for (let blocks = 0; blocks < IDLE_BLOCKS_MAX; blocks++) gate.blockCommitted(true);
+  expect([await gate.room(), await gate.room()]).toEqual([SHARE, SHARE]);
+});
+
+test("the app measures its queue in blocks", async () => {
+  const chain = await startChain(blockOf(2n));
+  const txs = numbered(chain, upTo(2 * CROWDED_BLOCKS));
+  await chain.submit(...txs.slice(0, -1));
+  expect([await chain.app.room(), await chain.app.room()]).toEqual([ROOM_TXS_MIN, ROOM_TXS_MIN]);
+  await chain.submit(txs.at(-1)!);
+  expect(await asking(chain.app)()).toBeUndefined();
+});
