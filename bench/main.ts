@@ -10,7 +10,7 @@ import { print, printNotice, printStack, printText } from "../src/system/termina
 import { localKeySet } from "../src/zk/keys/index.js";
 import { app } from "./measures/app.js";
 import { keys } from "./measures/keys.js";
-import { manyValidators, oneValidator } from "./measures/network.js";
+import { manyValidators, oneValidator, withoutFront } from "./measures/network.js";
 import { privateRate } from "./measures/private.js";
 import { proofs } from "./measures/proofs.js";
 import { search } from "./measures/search.js";
@@ -20,7 +20,18 @@ import { formatTable, type Result, writeReport } from "./report.js";
 import { FULL, QUICK } from "./sizes.js";
 import { Scope } from "./support/scope.js";
 
-const MEASURES = [oneValidator, manyValidators, privateRate, app, proofs, sync, search, start, keys];
+const MEASURES = [
+  oneValidator,
+  manyValidators,
+  privateRate,
+  app,
+  proofs,
+  sync,
+  search,
+  start,
+  keys,
+  withoutFront,
+];
 
 interface Flags {
   readonly quick?: boolean;
@@ -71,7 +82,9 @@ await new Command("make bench")
   .configureOutput(COMMANDER_OUTPUT)
   .usage('ARGS="[options] [measures...]"')
   .addArgument(
-    new Argument("[measures...]", "all but keys by default").choices(MEASURES.map(({ name }) => name)),
+    new Argument("[measures...]", "all but keys and no-front by default").choices(
+      MEASURES.map(({ name }) => name),
+    ),
   )
   .option("--quick", "use tiny sizes, only to see that the benchmarks work")
   .option(

@@ -6,14 +6,14 @@ import { at, invariant } from "../../src/protocol/errors.js";
 import { plural } from "../../src/protocol/text.js";
 import { atLeast, atMost, type Figure, figure, type Measure, under } from "../report.js";
 import type { Sizes } from "../sizes.js";
-import { onNewNetwork } from "../support/loads.js";
+import { onNewNetwork, type Shape } from "../support/loads.js";
 import type { AppName } from "../support/network.js";
 import type { Scope } from "../support/scope.js";
 import { type Throughput, throughput } from "../support/throughput.js";
 import { median, timeMs } from "../support/timing.js";
 
-/** Near where the kvstore is quickest on two cores. Our nodes slow their senders themselves. */
-const KVSTORE_UNCOMMITTED_MAX = { alone: 9_000, withPeers: 4_000 };
+/** Near where the kvstore is quickest on two cores. A front slows its senders itself. */
+const UNCOMMITTED_MAX = { alone: 9_000, withPeers: 4_000 };
 const KVSTORE_QUIET_MS = 10_000;
 const CONNECTIONS = 16;
 const OVERLOAD_FACTOR = 3;
@@ -44,14 +44,9 @@ interface Trial {
 
 type Trials = Record<AppName, Trial>;
 
-function trial(
-  scope: Scope,
-  sizes: Sizes,
-  app: AppName,
-  validators: number,
-  method: LoadMethod,
-): Promise<Trial> {
-  return onNewNetwork(scope, sizes, { app, validators }, async ({ urls, txs: all, txBytes }) => {
+function trial(scope: Scope, sizes: Sizes, shape: Shape, method: LoadMethod): Promise<Trial> {
+  const { app, validators, hasFront = true } = shape;
+  return onNewNetwork(scope, sizes, shape, async ({ urls, txs: all, txBytes }) => {
     const { warmUpMs, loadMs, overloadMs, senders } = sizes;
     const willOverload = app === "nssa" && validators > 1;
     // Each phase has senders of its own, so that neither can use up the other's.
@@ -60,10 +55,8 @@ function trial(
     const samples = validators > 1 && method === "async" ? sizes.latencySamples : 0;
     const latencies = await latenciesMs(urls, txs.slice(0, samples));
 
-    const isCapped = app === "kvstore" && method === "async";
-    const uncommittedMax = isCapped
-      ? KVSTORE_UNCOMMITTED_MAX[validators > 1 ? "withPeers" : "alone"]
-      : undefined;
+    const isCapped = (app === "kvstore" || !hasFront) && method === "async";
+    const uncommittedMax = isCapped ? UNCOMMITTED_MAX[validators > 1 ? "withPeers" : "alone"] : undefined;
     const steady = { txs: txs.slice(samples), connections: CONNECTIONS, durationMs: warmUpMs + loadMs };
     // The kvstore loses some at the edge of its mempool, and those are not worth waiting for.
     const quietMs = app === "kvstore" ? KVSTORE_QUIET_MS : undefined;
@@ -93,8 +86,8 @@ async function sideBySide(
   method: LoadMethod,
 ): Promise<Trials> {
   return {
-    kvstore: await trial(scope, sizes, "kvstore", validators, method),
-    nssa: await trial(scope, sizes, "nssa", validators, method),
+    kvstore: await trial(scope, sizes, { app: "kvstore", validators }, method),
+    nssa: await trial(scope, sizes, { app: "nssa", validators }, method),
   };
 }
 
@@ -180,5 +173,26 @@ export const manyValidators: Measure = {
       ...overloadFigures("network.sync-overload", "Overload, sync", details.sync.nssa),
     );
     return { figures, details };
+  },
+};
+
+export const withoutFront: Measure = {
+  name: "no-front",
+  isOptional: true,
+  method:
+    "The rate and the overload of `network` by broadcast_tx_async, with front = false, so that CometBFT's mempools " +
+    "fill. The rate has the kvstore's cap on uncommitted transactions.",
+  async run(scope, sizes) {
+    const run = await trial(
+      scope,
+      sizes,
+      { app: "nssa", validators: sizes.validators, hasFront: false },
+      "async",
+    );
+    const rate = figure("no-front.rate", "No front: committed transfers", run.peak.perSecond, "tx/s");
+    return {
+      figures: [rate, ...overloadFigures("no-front.overload", "No front, overload", run)],
+      details: run,
+    };
   },
 };

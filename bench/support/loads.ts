@@ -1,5 +1,7 @@
 // What the networks are sent. Every network starts from the same accounts, so one load serves them all.
+import { appendFileSync } from "node:fs";
 import { loadKeys, numbered, transfers } from "../../src/localnet/load/transfers.js";
+import { appConfigFile } from "../../src/node/home/home.js";
 import { at } from "../../src/protocol/errors.js";
 import type { KeyPair } from "../../src/secrets/signing.js";
 import type { Sizes } from "../sizes.js";
@@ -16,6 +18,12 @@ export interface Loaded {
   readonly txBytes: number;
 }
 
+export interface Shape {
+  readonly app: AppName;
+  readonly validators: number;
+  readonly hasFront?: boolean;
+}
+
 let signed: { readonly senders: readonly KeyPair[]; readonly txs: readonly string[] } | undefined;
 
 /** For CometBFT's own `kvstore`: `key=value`, each `bytes` long. */
@@ -30,7 +38,7 @@ function kvstoreLoad(count: number, bytes: number): string[] {
 export function onNewNetwork<T>(
   outer: Scope,
   sizes: Sizes,
-  { app, validators }: { readonly app: AppName; readonly validators: number },
+  { app, validators, hasFront = true }: Shape,
   job: (loaded: Loaded) => Promise<T>,
 ): Promise<T> {
   if (!signed) {
@@ -43,6 +51,8 @@ export function onNewNetwork<T>(
   const txs = app === "nssa" ? ours : kvstoreLoad(KVSTORE_LOAD_FACTOR * ours.length, txBytes);
   return outer.within(async (scope) => {
     const network = await createNetwork(scope, validators, app === "nssa" ? senders : []);
+    if (!hasFront)
+      for (const home of network.homes) appendFileSync(appConfigFile(home), "[rpc]\nfront = false\n");
     await startNetwork(scope, network, app);
     return job({ urls: network.urls, txs, txBytes });
   });

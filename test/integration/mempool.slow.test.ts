@@ -1,13 +1,14 @@
-// Two validators with small mempools, and a full node, on the testnet preset.
+// Two validators with small mempools, the first with no front, and a full node, on the testnet preset.
+import { appendFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { Client, signedFromBytes } from "../../src/client/index.js";
 import { loadKeys, transferSigner, transfers } from "../../src/localnet/load/transfers.js";
 import { editCometbftConfig } from "../../src/node/home/create.js";
-import { openHome } from "../../src/node/home/home.js";
+import { appConfigFile, openHome } from "../../src/node/home/home.js";
 import { formatAccountId } from "../../src/protocol/ids.js";
 import type { Parameters } from "../../src/protocol/parameters.js";
 import { CHAIN_ID, signed, transferMessage } from "../support/chain.js";
-import { base64 } from "../support/cometbft.js";
+import { base64, rpc } from "../support/cometbft.js";
 import { expectAllCommitted, mempoolSize, waitForEmptyMempools } from "../support/load.js";
 import { startLocalnet, type TestLocalnet } from "../support/localnet.js";
 import { waitFor } from "../support/wait.js";
@@ -26,6 +27,7 @@ beforeAll(async () => {
   await net.stop();
   for (const node of [0, 1])
     editCometbftConfig(openHome(net.home(node)), { mempool: { size: VALIDATOR_MEMPOOL } });
+  appendFileSync(appConfigFile(net.home(0)), "[rpc]\nfront = false\n");
   await net.start();
   await net.addNode();
   urls = [0, 1, 2].map((node) => net.url(node));
@@ -35,6 +37,12 @@ beforeAll(async () => {
 const oneEach = (count: number) => [
   ...transfers({ chainId: CHAIN_ID, parameters, senders: take(count), count }),
 ];
+
+test("CometBFT serves the RPC port itself only where the front is turned off", async () => {
+  const isDirect = async (url: string) =>
+    (await rpc(url, "status")).node_info.other.rpc_address.endsWith(new URL(url).port);
+  expect(await Promise.all(urls.map(isDirect))).toEqual([true, false, false]);
+});
 
 test("two transfers that each declare a whole block, at a validator and at a full node, jam nothing", async () => {
   const { blockGasMax: gas, minGasPrice } = parameters.fees;
