@@ -7,6 +7,7 @@ import {
   ROOM_TXS_MIN,
   STALL_MS,
 } from "../../src/app/mempool/gate.js";
+import { EMPTY_BLOCK_MS } from "../../src/app/mempool/pace.js";
 import { startChain } from "../support/chain.js";
 import { blockOf, numbered, upTo } from "./mempool-support.js";
 
@@ -40,19 +41,31 @@ test("there is no room while the queue is long, then what it leaves, and never m
   const { gate, crowd } = await gateWith(CROWDED_BLOCKS);
   const roomAfter = asking(gate);
   expect(await roomAfter(1_000)).toBeUndefined();
-  crowd.queuedBlocks = CROWDED_BLOCKS - 0.125;
-  expect(await roomAfter()).toBe(0.125 * BLOCK_TXS);
+  crowd.queuedBlocks = CROWDED_BLOCKS - 0.0625;
+  expect(await roomAfter()).toBe(0.0625 * BLOCK_TXS);
   crowd.queuedBlocks = 0;
   expect(await gate.room()).toBe(SHARE);
 });
 
-test("nor while more than a share has no verdict, those from peers included", async () => {
+test("nor while more than two shares have no verdict, those from peers included", async () => {
   const { gate, crowd } = await gateWith(0);
-  crowd.checksUnderWay = SHARE + 1;
+  crowd.checksUnderWay = 2 * SHARE + 1;
   const roomAfter = asking(gate);
   expect(await roomAfter()).toBeUndefined();
-  crowd.checksUnderWay = SHARE;
+  crowd.checksUnderWay = 2 * SHARE;
   expect(await roomAfter()).toBe(SHARE);
+});
+
+test("room comes no quicker than a block's worth in the time of an empty block", async () => {
+  const { gate } = await gateWith(0);
+  let given = 0;
+  for (const startedAt = performance.now(); performance.now() - startedAt < 10 * EMPTY_BLOCK_MS; ) {
+    const roomAfter = asking(gate);
+    let room: number | undefined;
+    while (room === undefined) room = await roomAfter(10);
+    given += room;
+  }
+  expect(given / BLOCK_TXS).toBeCloseTo(10, 0);
 });
 
 test("there is a little after each block, however long peers keep the queue", async () => {
@@ -72,7 +85,7 @@ test("the app measures its queue in blocks", async () => {
   const chain = await startChain(blockOf(2n));
   const txs = numbered(chain, upTo(2 * CROWDED_BLOCKS));
   await chain.submit(...txs.slice(0, -1));
-  expect([await chain.app.room(), await chain.app.room()]).toEqual([ROOM_TXS_MIN, ROOM_TXS_MIN]);
+  for (const _ of [1, 2]) expect(await asking(chain.app)(EMPTY_BLOCK_MS)).toBe(ROOM_TXS_MIN);
   await chain.submit(txs.at(-1)!);
-  expect(await asking(chain.app)()).toBeUndefined();
+  expect(await asking(chain.app)(4 * EMPTY_BLOCK_MS)).toBeUndefined();
 });

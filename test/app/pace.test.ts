@@ -1,20 +1,21 @@
 import { expect, test } from "vitest";
-import { BLOCK_WORK_MS, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
+import { BLOCK_WORK_MS, EMPTY_BLOCK_MS, PACED_GAS_MIN, Pace } from "../../src/app/mempool/pace.js";
 
 const CAP = 2_000_000n;
 
-/** A network whose blocks take `latencyMs`, and a millisecond for each `gasPerMs`. */
+/** A network whose blocks are proposed after a pause, and then take `latencyMs` and a millisecond for each `gasPerMs`. */
 function network(cap = CAP) {
   let now = 0;
   const pace = new Pace(cap, true, () => now);
-  const block = (gas: bigint, latencyMs: number, gasPerMs: number) => {
+  const block = (gas: bigint, latencyMs: number, gasPerMs: number, pauseMs = EMPTY_BLOCK_MS) => {
+    now += pauseMs;
     pace.proposed();
     now += latencyMs + Number(gas) / gasPerMs;
     pace.committed(gas);
   };
   const overload = (latencyMs: number, gasPerMs: number) => {
-    block(0n, latencyMs, gasPerMs);
-    for (let n = 0; n < 20; n++) block(pace.gas, latencyMs, gasPerMs);
+    for (let n = 0; n < 60; n++) block(0n, latencyMs, gasPerMs);
+    for (let n = 0; n < 40; n++) block(pace.gas, latencyMs, gasPerMs);
     return Number(pace.gas);
   };
   return { pace, block, overload };
@@ -22,19 +23,36 @@ function network(cap = CAP) {
 
 test("a slow network proposes what it can work through in time, and more again once it is quick", () => {
   const { overload } = network();
-  expect(overload(50, 1_000)).toBeCloseTo(1_000 * BLOCK_WORK_MS, -1);
+  expect(overload(50, 1_000) / 1_000).toBeCloseTo(BLOCK_WORK_MS, -1);
   expect(overload(50, 10_000)).toBe(Number(CAP));
+});
+
+test("it starts small, and a quick network is at the cap within four blocks", () => {
+  const { pace, block } = network();
+  expect(Number(pace.gas)).toBe(PACED_GAS_MIN);
+  for (let n = 0; n < 4; n++) block(pace.gas, 20, 10_000);
+  expect(pace.gas).toBe(CAP);
 });
 
 test("latency alone does not lower it", () => {
   expect(network().overload(3_000, 10_000)).toBe(Number(CAP));
 });
 
-test("it falls as soon as a part-filled block shows the cost, before any block is late", () => {
+test("nor does an absent proposer, by much", () => {
   const { pace, block, overload } = network();
-  overload(50, 10_000);
-  block(200_000n, 50, 1_000);
-  expect(Number(pace.gas)).toBeCloseTo(1_000 * BLOCK_WORK_MS, -1);
+  const before = overload(50, 1_000);
+  for (let n = 1; n <= 40; n++) block(pace.gas, 50, 1_000, n % 4 === 0 ? 4_500 : EMPTY_BLOCK_MS);
+  expect(Number(pace.gas)).toBeGreaterThan(0.7 * before);
+});
+
+test("blocks that are slow and quick by turns keep it steady", () => {
+  const { pace, block, overload } = network();
+  overload(50, 1_000);
+  const paces = Array.from({ length: 40 }, (_, n) => {
+    block(pace.gas, 50, n % 2 === 0 ? 600 : 3_000);
+    return Number(pace.gas);
+  });
+  expect(Math.max(...paces) / Math.min(...paces)).toBeLessThan(1.3);
 });
 
 test("a hiccup in a small block does not lower it", () => {

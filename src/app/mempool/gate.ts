@@ -39,7 +39,8 @@ export class Gate {
         this.#hasGivenRoom = true;
         const room = Math.max(txs, ROOM_TXS_MIN);
         const blocks = Math.min(1, room / this.#crowd.blockTxs());
-        this.#nextRoomAt = Math.max(this.#nextRoomAt, performance.now() - EMPTY_BLOCK_MS / 2) + blocks * EMPTY_BLOCK_MS;
+        this.#nextRoomAt =
+          Math.max(this.#nextRoomAt, performance.now() - EMPTY_BLOCK_MS / 2) + blocks * EMPTY_BLOCK_MS;
         return room;
       }
       await new Promise((resolve) => setTimeout(resolve, POLL_MS).unref());

@@ -78,7 +78,8 @@ export class Pace {
     const tookMs = Math.min(now - lastAt, now - proposedAt + 2 * this.#emptyBlockMs);
     this.#recentGas *= MEMORY;
     this.#recentMs *= MEMORY;
-    const gas = usedGas < MEASURABLE_GAS ? this.#afterEmpty(tookMs) : this.#afterLoad(Number(usedGas), tookMs);
+    const gas =
+      usedGas < MEASURABLE_GAS ? this.#afterEmpty(tookMs) : this.#afterLoad(Number(usedGas), tookMs);
     this.#gas = Math.min(this.#blockGasMax, Math.max(PACED_GAS_MIN, gas));
   }
 
