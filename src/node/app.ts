@@ -18,6 +18,7 @@ import { Desk } from "./front/desk.js";
 import type { AppMessage, Channel, FrontMessage } from "./front/messages.js";
 import type { AppConfig } from "./home/app-config.js";
 import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
+import { storedMempoolLimits } from "./home/settings.js";
 import { newRegistry, observed, serveMetrics } from "./metrics.js";
 import { type Address, assertCanListen, formatAddress, httpUrl } from "./ports.js";
 import { rpcRelay } from "./relay.js";
@@ -92,7 +93,7 @@ export async function runApp(
     closers.push(() => store.close());
     const genesis = checkGenesis(home, store.height);
     await checkKeys(home, genesis.keys);
-    const relay = rpc && rpcRelay(httpUrl(rpc), logger);
+    const relay = rpc && rpcRelay(httpUrl(rpc), storedMempoolLimits(home), logger);
     closers.push(() => relay?.close());
     const search = openSearchIndex(home, logger);
     closers.push(() => search?.close());

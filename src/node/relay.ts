@@ -7,10 +7,11 @@ import { BATCH_MAX, BatchRpc, isMempoolFull } from "./cometbft/batch-rpc.js";
 const REQUEST_TX_BYTES_MAX = 600_000;
 
 /** The app's way back into the mempool of its own CometBFT, whose RPC is at `url`. */
-export function rpcRelay(url: string, logger: Logger): Relay & { close(): void } {
+export function rpcRelay(url: string, listMax: Relay["listMax"], logger: Logger): Relay & { close(): void } {
   const rpc = new BatchRpc(url);
   let isWarned = false;
   return {
+    listMax,
     batchMax: BATCH_MAX,
     batchBytesMax: REQUEST_TX_BYTES_MAX,
     async offer(txs) {

@@ -6,6 +6,7 @@ import {
   ROOM_BLOCKS_MAX,
   ROOM_TXS_MIN,
   STALL_MS,
+  WASTED_ROOM_FACTOR_MAX,
 } from "../../src/app/mempool/gate.js";
 import { EMPTY_BLOCK_MS } from "../../src/app/mempool/pace.js";
 import { startChain } from "../support/chain.js";
@@ -66,6 +67,22 @@ test("room comes no quicker than a block's worth in the time of an empty block",
     given += room;
   }
   expect(given / BLOCK_TXS).toBeCloseTo(10, 0);
+});
+
+test.each([
+  ["invalid", false, WASTED_ROOM_FACTOR_MAX * SHARE],
+  ["accepted", true, SHARE],
+])("room grows only if it goes on junk (%s)", async (_, isAccepted, expected) => {
+  const { gate } = await gateWith(0);
+  let room = 0;
+  for (let blocks = 0; blocks < 12; blocks++) {
+    for (const _ of [1, 2]) {
+      room = (await asking(gate)(EMPTY_BLOCK_MS))!;
+      if (isAccepted) for (let n = 0; n < room; n++) gate.accepted();
+    }
+    gate.blockCommitted(false);
+  }
+  expect(room).toBe(expected);
 });
 
 test("there is a little after each block, however long peers keep the queue", async () => {

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { EARLY_LISTED_BLOCKS, PATIENCE_BLOCKS } from "../../src/app/mempool/offers.js";
+import { EARLY_LISTED_BLOCKS, PATIENCE_BLOCKS, UNREACHABLE_BLOCKS } from "../../src/app/mempool/offers.js";
 import { alice, bob, carol, startChain } from "../support/chain.js";
 import { waitFor } from "../support/wait.js";
 import { blockOf, numbered, upTo } from "./mempool-support.js";
 
 /** A node whose CometBFT takes what the app hands back, unless `answer` says otherwise. */
-async function relayedChain(options = {}) {
+async function relayedChain(options = {}, listMax = { txs: 100, bytes: 100_000 }) {
   const state = { answer: "taken", attempts: 0, offered: [] as Uint8Array[] };
   const offer = async (txs: readonly Uint8Array[]) => {
     state.attempts++;
@@ -16,7 +16,7 @@ async function relayedChain(options = {}) {
   };
   const chain = await startChain({
     ...options,
-    app: { relay: { batchMax: 10, batchBytesMax: 10_000, offer } as never },
+    app: { relay: { listMax, batchMax: 10, batchBytesMax: 10_000, offer } as never },
   });
   const blocksUntilWithdrawn = async (block = () => chain.block()) => {
     let blocks = 1;
@@ -51,19 +51,26 @@ test("full blocks are far less reason to, and none for what is deep in the queue
   expect(state.offered).not.toContainEqual(txs[29]);
 });
 
-test("one that CometBFT dropped at the edge of its mempool is offered until there is room", async () => {
-  const { chain, state, offered } = await relayedChain();
-  const tx = chain.transfer(alice, bob, 1n);
-  await chain.submit(tx);
-  chain.mempool = [];
-  state.answer = "full";
-  await chain.block();
-  await chain.block();
-  await waitFor("more than one attempt", () => state.attempts > 1);
-  state.answer = "taken";
-  await offered(1);
-  expect(chain.mempool).toEqual([tx]);
-});
+test.each([
+  { txs: 1, bytes: 100_000 },
+  { txs: 100, bytes: 400 },
+])(
+  "one that a full list (%j) has dropped in silence is proposed, and offered until there is room",
+  async (listMax) => {
+    const { chain, state, offered } = await relayedChain({}, listMax);
+    const [listed, dropped] = [chain.transfer(carol, bob, 1n), chain.transfer(alice, bob, 1n)];
+    await chain.submit(listed, dropped);
+    chain.mempool = [listed];
+    expect(await chain.propose()).toEqual([listed, dropped]);
+    state.answer = "full";
+    await chain.block([listed]);
+    await chain.block();
+    await waitFor("more than one attempt", () => state.attempts > 1);
+    state.answer = "taken";
+    await offered(1);
+    expect(chain.mempool).toEqual([dropped]);
+  },
+);
 
 test("one that waits for a nonce leaves CometBFT's list, cannot be pushed back in, and returns when it can run", async () => {
   const { chain, state, blocksUntilWithdrawn, offered } = await relayedChain();
@@ -88,4 +95,15 @@ test("nothing more is withdrawn while CometBFT's RPC cannot be reached", async (
   state.answer = "taken";
   await chain.block();
   await waitFor("an offer", () => state.offered.length > 0);
+});
+
+test("one failure to reach it is forgotten, though nothing is left to try it with", async () => {
+  const { chain, state, blocksUntilWithdrawn } = await relayedChain();
+  state.answer = "unreachable";
+  await chain.submit(chain.transfer(alice, bob, 1n));
+  await blocksUntilWithdrawn();
+  await waitFor("an attempt", () => state.attempts > 0);
+  await chain.mine();
+  await chain.submit(chain.transfer(carol, bob, 1n));
+  expect(await blocksUntilWithdrawn()).toBeLessThan(UNREACHABLE_BLOCKS);
 });

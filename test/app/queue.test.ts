@@ -99,15 +99,38 @@ describe("a queue longer than a block", () => {
     expect(await drain(chain)).toEqual(allOk(8));
   });
 
-  test("keeps and proposes what CometBFT has dropped in silence, and takes the same bytes again", async () => {
-    const chain = await startChain();
-    const [dropped, next] = numbered(chain, [0, 1]);
-    await chain.submit(dropped!);
-    chain.mempool = [];
+  test("takes only so many costly calls unrun, and those that then fail hold nobody up", async () => {
+    const strangers = upTo(12).map((n) => testKey(`stranger ${n}`));
+    const accounts = [alice, bob, carol, ...strangers].map(({ id }) => ({ id, balance: FUNDS }));
+    const options = {
+      parameters: { gas: { call: 400_000n } },
+      inputs: { accounts },
+      app: { keepsPace: true },
+    };
+    const chain = await startChain(options);
+    const pay = (from: typeof alice, amount: bigint, nonce = 0) =>
+      chain.transfer(from, bob, amount, { gas: 410_000n, nonces: [BigInt(nonce)] });
+    const valid = upTo(5).map((nonce) => pay(alice, 1n, nonce));
+    const codes = await chain.submit(...valid, ...strangers.map((stranger) => pay(stranger, FUNDS + 1n)));
+    expect(codes).toEqual([...allOk(15), "busy", "busy"]);
+    await chain.block(valid.slice(0, 4));
+    await chain.block(valid.slice(4));
+    const honest = pay(carol, 1n);
+    await chain.submit(honest);
     await chain.block();
-    expect(await chain.submit(next!, dropped!)).toEqual(allOk(2));
-    expect((await chain.mine()).txs).toEqual([dropped, next]);
+    expect(chain.app.stats().mempoolTxs).toBeGreaterThan(5);
+    expect((await chain.mine()).txs).toEqual([honest]);
   });
+});
+
+test("one that CometBFT only asked about is never proposed, frees its nonce, and can still be sent", async () => {
+  const chain = await startChain();
+  const [asked, sentLater] = [chain.transfer(alice, bob, 1n), chain.transfer(carol, bob, 1n)];
+  for (const tx of [asked, sentLater]) expect((await chain.app.checkTx(tx, "new")).code).toBe(0);
+  expect((await chain.mine()).txs).toEqual([]);
+  expect(await chain.submit(sentLater)).toEqual(["ok"]);
+  expect((await chain.mine()).txs).toEqual([sentLater]);
+  expect([await nextNonce(chain), chain.app.stats().mempoolTxs]).toEqual(["0", 0]);
 });
 
 describe("a nonce that comes early", () => {
@@ -171,9 +194,31 @@ describe("a nonce that comes early", () => {
     expect(await chain.mine()).toMatchObject({ codes: ["ok"], evicted: ["assertion-failed", "wrong-nonce"] });
   });
 
+  test("that fails at a cost counts as waste, and is not run once the allowance is gone", async () => {
+    let now = 0;
+    vi.spyOn(performance, "now").mockImplementation(() => now);
+    const chain = await startChain();
+    const { run } = Ledger.prototype;
+    let failures = 0;
+    vi.spyOn(Ledger.prototype, "run").mockImplementation(function (this: Ledger, verified) {
+      const outcome = run.call(this, verified);
+      if (outcome.status === "failed") [now, failures] = [now + 1_000, failures + 1];
+      return outcome;
+    });
+    for (const nonce of upTo(20)) {
+      const doomed = chain.transfer(alice, bob, FUNDS, { gas: 1_000_000n, nonces: [BigInt(nonce + 1)] });
+      await chain.submit(doomed, ...numbered(chain, [nonce]));
+    }
+    expect(failures).toBe(3);
+    expect(await nextNonce(chain)).toBe("20");
+  });
+
   test("has only so much room", () => {
-    const hasRoom = (size: number, intrinsicGas: bigint) =>
-      hasRoomForEarly({ early: { size, intrinsicGas } } as never, { intrinsicGas: 500n } as never);
+    const hasRoom = (size: number, intrinsicGas: bigint, declaredGas = 0n) =>
+      hasRoomForEarly(
+        { early: { size, intrinsicGas, declaredGas } } as never,
+        { intrinsicGas: 500n, tx: { message: { gas: 500n } } } as never,
+      );
     expect([hasRoom(EARLY_TXS_MAX - 1, 0n), hasRoom(EARLY_TXS_MAX, 0n), hasRoom(1, 10n ** 9n)]).toEqual([
       true,
       false,

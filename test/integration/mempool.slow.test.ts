@@ -85,12 +85,22 @@ test.each(["async", "sync"] as const)(
   },
 );
 
+test("a transaction that is given to check_tx is not sent", async () => {
+  const [tx] = oneEach(2);
+  expect(await rpc(urls[1]!, "check_tx", { tx })).toMatchObject({ code: 0 });
+  await net.waitForBlocks(6);
+  const { signers } = signedFromBytes(Buffer.from(tx!, "base64")).tx.message;
+  expect((await new Client(net.url()).account(signers[0]!)).nonce).toBe(0n);
+});
+
 test("the client waits out a gap that is closing, and never sends into one that is not", async () => {
   const [sender, payee] = take(2);
   const { sign } = transferSigner(CHAIN_ID, parameters);
   const withNonce = (nonce: bigint) => signedFromBytes(sign(sender!, payee!.id, nonce));
   const client = (node: number) => new Client(net.url(node));
   expect(await client(0).send(withNonce(2n))).toMatchObject({ status: "refused", code: "wrong-nonce" });
+  // Some node may hold one that was sent before.
+  expect(await client(0).wait(withNonce(2n), { timeoutMs: 3_000 })).toMatchObject({ status: "pending" });
   const outcomes = await Promise.all([client(2).send(withNonce(1n)), client(1).send(withNonce(0n))]);
   expect(outcomes.map(({ status }) => status)).toEqual(["committed", "committed"]);
   await net.waitForBlocks(2);

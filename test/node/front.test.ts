@@ -1,11 +1,15 @@
 // The front, before a real CometBFT and the real app. Its answers are compared with CometBFT's own.
+
 import { EventEmitter, once } from "node:events";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { connect } from "node:net";
+import { text } from "node:stream/consumers";
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import WebSocket from "ws";
 import type { Application } from "../../src/app/index.js";
 import { AppLink } from "../../src/node/front/app-link.js";
 import { Desk } from "../../src/node/front/desk.js";
-import { type FrontOptions, serveFront } from "../../src/node/front/front.js";
+import { type FrontOptions, HELD_BYTES_MAX, serveFront } from "../../src/node/front/front.js";
+import { Line } from "../../src/node/front/line.js";
 import { freeLoopbackAddress, httpUrl, parseAddress } from "../../src/node/ports.js";
 import { startRealNode, transfer } from "../client/support.js";
 import { base64, rpc } from "../support/cometbft.js";
@@ -42,18 +46,21 @@ afterAll(() => front.close());
 
 /** A front of its own, which has been given no room yet. */
 async function shutFront(options: Partial<FrontOptions> = {}) {
+  Object.assign(gate, { isShut: true, asked: [] });
   const own = await openFront(options);
   const checked: string[] = [];
-  Object.assign(gate, { isShut: true, asked: [] });
   real.control.check = (tx) => void checked.push(base64(tx));
   onTestFinished(() => {
     own.close();
+    vi.restoreAllMocks();
     gate.isShut = false;
     real.control.check = undefined;
   });
   const giveRoom = async (txs: number) =>
     (await waitFor("a question about room", () => gate.asked.shift()))(txs);
-  return { url: own.url, checked, giveRoom };
+  const joins = vi.spyOn(Line.prototype, "join");
+  const untilWaiting = () => waitFor("a request to wait", () => joins.mock.calls.length > 0);
+  return { url: own.url, checked, giveRoom, untilWaiting };
 }
 
 const calls = (method: string, txs: string[]) =>
@@ -74,7 +81,7 @@ async function payment(amount: bigint, from = real.accounts.alice) {
 
 test.each<[string, string, RequestInit?]>([
   ["a route", "/block?height=1"],
-  ["a route with quotes", '/abci_query?path="/nowhere"&height=1'],
+  ["a route with quotes", '/check_tx?tx="some"'],
   ["no route", "/nowhere"],
   ["a long URL", `/check_tx?tx=0x${"ab".repeat(100_000)}`],
   ["a broadcast by its route", "/broadcast_tx_sync?tx=0x0102"],
@@ -149,10 +156,10 @@ test("a verdict is of this request's check, not of an earlier one of the same by
 });
 
 test("transactions wait for room, and use it up, while everything else passes", async () => {
-  const { url, checked, giveRoom } = await shutFront();
+  const { url, checked, giveRoom, untilWaiting } = await shutFront();
   const [first, second] = [junk(3), junk(5).slice(3)];
   const sending = ask(url, calls("broadcast_tx_sync", first));
-  await waitFor("it to wait", () => gate.asked.length === 1);
+  await untilWaiting();
   const behind = ask(url, calls("broadcast_tx_sync", second));
   expect((await rpc(url, "status")).node_info).toBeDefined();
   expect(checked).toEqual([]);
@@ -175,16 +182,44 @@ test("one that waits too long is told that the mempool is full", async () => {
 });
 
 test("one whose sender leaves goes nowhere, and takes no room", async () => {
-  const { url, checked, giveRoom } = await shutFront();
+  const { url, checked, giveRoom, untilWaiting } = await shutFront();
   const leaving = new AbortController();
   const left = fetch(url, post(calls("broadcast_tx_async", junk(3)), leaving.signal)).catch(() => {});
-  await waitFor("it to wait", () => gate.asked.length === 1);
+  await untilWaiting();
   leaving.abort();
   await left;
   await rpc(url, "health");
   await giveRoom(1);
   await rpc(url, "broadcast_tx_sync", { tx: "CQ==" });
   expect(checked).toEqual(["CQ=="]);
+});
+
+const rawPost = (body: string) =>
+  `POST / HTTP/1.1\r\nHost: node\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+const dial = (url: string) => connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {});
+
+test("pipelined requests are answered in order, to a sender who has closed its half", async () => {
+  const socket = dial(front.url);
+  socket.end(
+    calls("broadcast_tx_sync", junk(3))
+      .map((call) => rawPost(JSON.stringify(call)))
+      .join(""),
+  );
+  expect((await text(socket)).match(/"id":\d/g)).toEqual(['"id":0', '"id":1', '"id":2']);
+});
+
+test("those that a lost connection leaves unanswered keep none of the front's memory", async () => {
+  const { url } = await shutFront();
+  const waiting = rawPost(JSON.stringify(calls("broadcast_tx_async", junk(1))).padEnd(999_000));
+  for (let held = 0; held <= HELD_BYTES_MAX; held += 2 * 999_000) {
+    const socket = dial(url);
+    await new Promise((resolve) => socket.write(waiting + waiting, resolve));
+    await rpc(url, "health");
+    socket.resetAndDestroy();
+  }
+  expect(
+    await ask(url, JSON.stringify({ jsonrpc: "2.0", id: 1, method: "health" }).padEnd(999_000)),
+  ).toMatchObject({ result: {} });
 });
 
 test("a WebSocket passes through, and ends when the front does", async () => {

@@ -11,6 +11,7 @@ export const QUEUE_BYTES_MAX = 64 * 1024 * 1024;
 export const QUEUE_BLOCKS_MAX = 500n;
 /** Transactions that wait for a nonce may never run or pay, so they have less room. */
 export const EARLY_TXS_MAX = 10_000;
+export const EARLY_DECLARED_GAS_MAX = 100_000_000n;
 export const EARLY_INTRINSIC_GAS_MAX = 8_000_000n;
 /** CometBFT's Commit waits for every CheckTx under way, so this bounds how long proofs and bytecode hold it up. */
 export const SLOW_GAS_UNDER_WAY_MAX = 8_000_000n;
@@ -28,7 +29,10 @@ export const needsSlowLane = ({ tx }: Candidate): boolean =>
   tx.kind === "private" || tx.kind === "deployment";
 
 const FULL = new Refusal("busy", "The node's queue of transactions is full. Send it again shortly.");
-const BEHIND = new Refusal("busy", "The node has too many transactions to verify. Send it again shortly.");
+export const BEHIND = new Refusal(
+  "busy",
+  "The node has too many transactions to verify. Send it again shortly.",
+);
 const FLOODED = new Refusal(
   "busy",
   "The node is turning away costly transactions, after many that were invalid. Send it again shortly.",
@@ -46,8 +50,12 @@ export function fullness(
   return isFull ? FULL : undefined;
 }
 
-export function hasRoomForEarly({ early }: Queue, { intrinsicGas }: Candidate): boolean {
-  return early.size < EARLY_TXS_MAX && early.intrinsicGas + intrinsicGas <= EARLY_INTRINSIC_GAS_MAX;
+export function hasRoomForEarly({ early }: Queue, { intrinsicGas, tx }: Candidate): boolean {
+  return (
+    early.size < EARLY_TXS_MAX &&
+    early.declaredGas + tx.message.gas <= EARLY_DECLARED_GAS_MAX &&
+    early.intrinsicGas + intrinsicGas <= EARLY_INTRINSIC_GAS_MAX
+  );
 }
 
 /** Bounds the work that checks under way can make, and the share of it that is wasted. */

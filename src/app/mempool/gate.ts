@@ -11,6 +11,10 @@ export const ROOM_TXS_MIN = 50;
 /** Waiting helps nobody once so many blocks with room have left a long queue out, or no block has come for so long. */
 export const IDLE_BLOCKS_MAX = 3;
 export const STALL_MS = 10_000;
+/** Room that goes on invalid transactions fills no block, so more is given: at most this many times as much. */
+export const WASTED_ROOM_FACTOR_MAX = 20;
+/** So much may be on its way, or unused, before room counts as wasted. */
+const ROOM_SLACK_TXS = 200;
 const POLL_MS = 10;
 
 export interface Crowd {
@@ -25,6 +29,10 @@ export class Gate {
   #hasGivenRoom = false;
   #idleBlocks = 0;
   #nextRoomAt = 0;
+  /** Over the last few blocks. */
+  #given = 0;
+  #accepted = 0;
+  #wasteFactor = 1;
   #committedAt = performance.now();
 
   constructor(crowd: Crowd) {
@@ -41,13 +49,22 @@ export class Gate {
         const blocks = Math.min(1, room / this.#crowd.blockTxs());
         this.#nextRoomAt =
           Math.max(this.#nextRoomAt, performance.now() - EMPTY_BLOCK_MS / 2) + blocks * EMPTY_BLOCK_MS;
-        return room;
+        this.#given += room * this.#wasteFactor;
+        return Math.floor(room * this.#wasteFactor);
       }
       await new Promise((resolve) => setTimeout(resolve, POLL_MS).unref());
     }
   }
 
+  accepted(): void {
+    this.#accepted++;
+  }
+
   blockCommitted(hadRoom: boolean): void {
+    const factor = this.#given / (this.#accepted + ROOM_SLACK_TXS);
+    this.#wasteFactor = Math.min(WASTED_ROOM_FACTOR_MAX, Math.max(1, factor));
+    this.#given /= 2;
+    this.#accepted /= 2;
     const isLong = this.#crowd.queuedBlocks() > 1;
     this.#idleBlocks = hadRoom && isLong ? this.#idleBlocks + 1 : 0;
     this.#committedAt = performance.now();

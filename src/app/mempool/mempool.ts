@@ -9,7 +9,7 @@ import type { ProposalSources } from "../blocks/proposals.js";
 import { refusalResult } from "../blocks/results.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { Awaitable, CheckKind, CheckResult } from "../consensus-interface.js";
-import { fullness, hasRoomForEarly } from "./admission.js";
+import { fullness, hasRoomForEarly, isCostly, needsSlowLane } from "./admission.js";
 import { Gate } from "./gate.js";
 import { Intake } from "./intake.js";
 import { Offers, type Relay } from "./offers.js";
@@ -29,6 +29,7 @@ const EXPIRED = new Refusal(
   "busy",
   "No block took it in time, so the node has dropped it. Send it again shortly.",
 );
+const NEVER_SENT = new Refusal("busy", "CometBFT did not list it. Send it again.");
 const WITHDRAWN = refusalResult(
   new Refusal("busy", "The node holds it, and will pass it on when it can run."),
 );
@@ -94,6 +95,7 @@ export class Mempool {
     this.#trial();
     const hash = sha256Binary(bytes);
     const entry = this.#queue.get(hash);
+    if (entry && kind === "recheck") entry.isSent = true;
     if (entry) return kind === "recheck" ? this.#recheck(entry) : this.#takeAgain(entry);
     const dropped = this.#dropped.get(hash)?.refusal;
     if (dropped && (kind === "recheck" || dropped === EXPIRED)) return refusalResult(dropped);
@@ -108,16 +110,20 @@ export class Mempool {
     return this.#queue.nextNonce(id);
   }
 
-  /** What a proposal can be made of. Of `listed`, which is CometBFT's, only strangers to the queue add anything. */
+  /** What a proposal can be made of. `listed` is the start of CometBFT's list. */
   proposable(listed: readonly Uint8Array[]): Pick<ProposalSources, "waiting" | "ran" | "pacedGas"> {
     const { ran } = this.#trial();
-    const waiting = Array.from(this.#queue.ready, ({ candidate }) => candidate);
+    const strangers: Candidate[] = [];
     for (const bytes of listed) {
       const hash = sha256Binary(bytes);
-      if (this.#queue.get(hash) || this.#dropped.has(hash)) continue;
+      const entry = this.#queue.get(hash);
+      if (entry) entry.isSent = true;
+      if (entry || this.#dropped.has(hash)) continue;
       const candidate = this.#candidates.open(bytes, hash);
-      if (!(candidate instanceof Refusal)) waiting.push(candidate);
+      if (!(candidate instanceof Refusal)) strangers.push(candidate);
     }
+    const sent = [...this.#queue.ready].filter(({ isSent }) => isSent);
+    const waiting = [...sent.map(({ candidate }) => candidate), ...strangers];
     return { waiting, ran: [...ran], pacedGas: this.#pace.gas };
   }
 
@@ -208,6 +214,7 @@ export class Mempool {
       acceptedAtMs: this.#clockMs,
       acceptedAt: this.#commits,
       ranAt: -1,
+      isSent: false,
       listedAt: this.#commits,
       gasUsed: candidate.intrinsicGas,
       passedOver: 0,
@@ -215,6 +222,7 @@ export class Mempool {
     };
     this.#dropped.delete(candidate.hash);
     this.#candidates.keep(candidate);
+    this.gate.accepted();
     const promoted = this.#queue.add(entry);
     if (place === "early") {
       const { message } = this.#queue.gapOf(candidate.tx.message);
@@ -231,9 +239,19 @@ export class Mempool {
   /** Judges an entry that has stopped waiting for a nonce as it would a newcomer. */
   #try(entry: Entry, trial: Trial): void {
     if (!this.#queue.has(entry) || entry.ranAt === trial.number) return;
-    const gasUsed = trial.run(entry.verified);
-    if (gasUsed instanceof Refusal) this.#queue.drop(entry, gasUsed);
-    else trial.record(entry, gasUsed);
+    const { candidate } = entry;
+    const { admission } = this.#intake;
+    // Proofs and bytecode have been paid for, and take no time to run.
+    const isRisky = isCostly(candidate) && !needsSlowLane(candidate);
+    const countWaste = isRisky ? admission.timeWaste(candidate) : undefined;
+    const flooded = isRisky ? admission.flooding(candidate) : undefined;
+    const gasUsed = flooded ?? trial.run(entry.verified);
+    if (!(gasUsed instanceof Refusal)) {
+      trial.record(entry, gasUsed);
+      return;
+    }
+    countWaste?.(gasUsed);
+    this.#queue.drop(entry, gasUsed);
   }
 
   #expire(): void {
@@ -245,8 +263,10 @@ export class Mempool {
       this.#dropped.delete(hash);
     }
     const expire = (entries: Iterable<Entry>, waitMs: number): void => {
-      for (const entry of entries)
+      for (const entry of entries) {
         if (this.#clockMs - entry.acceptedAtMs > waitMs) this.#queue.drop(entry, EXPIRED);
+        else if (!entry.isSent && entry.listedAt < this.#commits - 1) this.#queue.drop(entry, NEVER_SENT);
+      }
     };
     expire(this.#queue.early, EARLY_WAIT_MS_MAX);
     expire(this.#queue.ready, WAIT_MS_MAX);

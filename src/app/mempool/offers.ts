@@ -5,6 +5,8 @@ import type { Entry, Queue } from "./queue.js";
 
 /** Hands transactions to this node's own CometBFT, as a sender would. It never rejects. */
 export interface Relay {
+  /** What its list holds. */
+  readonly listMax: { readonly txs: number; readonly bytes: number };
   readonly batchMax: number;
   readonly batchBytesMax: number;
   offer(txs: readonly Uint8Array[]): Promise<"taken" | "full" | "unreachable">;
@@ -17,6 +19,7 @@ const PATIENCE_BLOCKS_MAX = 64;
 const FULL_BLOCK_WEIGHT = 1 / 8;
 /** After this many commits, one that waits for a nonce gives up its place in CometBFT's list. */
 export const EARLY_LISTED_BLOCKS = 2;
+export const UNREACHABLE_BLOCKS = 16;
 const OFFERS_DUE_MAX = 4_000;
 const FULL_PAUSE_MS = 100;
 const UNLISTED = -2;
@@ -26,7 +29,12 @@ export class Offers {
   readonly #relay: Relay;
   readonly #due = new Set<Entry>();
   #isOffering = false;
-  #isReachable = true;
+  /** The commit before which nothing is withdrawn, because CometBFT could not be reached. */
+  #unreachableUntil = 0;
+  #now = 0;
+  /** Since the last commit, the rechecks included. */
+  #listedTxs = 0;
+  #listedBytes = 0;
 
   constructor(queue: Queue, relay: Relay) {
     this.#queue = queue;
@@ -35,6 +43,8 @@ export class Offers {
 
   /** Before the rechecks of commit number `now`. */
   blockCommitted(now: number, hadRoom: boolean): void {
+    this.#now = now;
+    this.#listedTxs = this.#listedBytes = 0;
     for (const entry of this.#queue.ready) {
       if (entry.listedAt < now - 1) this.#offer(entry);
       else if (hadRoom) entry.passedOver++;
@@ -42,13 +52,17 @@ export class Offers {
     }
   }
 
+  /** After a CheckTx that it passed. If the list is full, CometBFT drops it, though its sender was told code 0. */
   listed(entry: Entry): void {
     this.#due.delete(entry);
+    const { txs, bytes } = this.#relay.listMax;
+    this.#listedBytes += entry.candidate.bytes.length;
+    if (++this.#listedTxs > txs || this.#listedBytes > bytes) entry.isSent = true;
   }
 
   /** At a recheck: whether CometBFT should forget it, so that it takes it afresh later. The app keeps it. */
   withdraws(entry: Entry, now: number): boolean {
-    if (!this.#isReachable) return false;
+    if (now < this.#unreachableUntil) return false;
     if (this.#queue.early.has(entry)) {
       if (now - entry.acceptedAt < EARLY_LISTED_BLOCKS) return false;
     } else {
@@ -79,10 +93,10 @@ export class Offers {
       const batch = this.#nextBatch();
       if (batch.length === 0) break;
       outcome = await this.#relay.offer(batch.map(({ candidate }) => candidate.bytes));
-      this.#isReachable = outcome !== "unreachable";
+      this.#unreachableUntil = outcome === "unreachable" ? this.#now + UNREACHABLE_BLOCKS : 0;
       if (outcome === "taken") for (const entry of batch) this.#due.delete(entry);
       // The next commit finds them again.
-      if (!this.#isReachable) this.#due.clear();
+      if (outcome === "unreachable") this.#due.clear();
     }
     this.#isOffering = false;
   }

@@ -20,6 +20,8 @@ export interface Entry {
   readonly acceptedAt: number;
   ranAt: number;
   listedAt: number;
+  /** Whether it is known to have been sent. CheckTx is the same for the `check_tx` route, which only asks. */
+  isSent: boolean;
   /** By its last run. */
   gasUsed: bigint;
   /** How many blocks have left it out, and how often it has been offered to peers again for that. */

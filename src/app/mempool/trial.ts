@@ -10,11 +10,13 @@ import type { AccountId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
 import type { Envelope, Transaction } from "../../protocol/transaction.js";
 import { type Binary, toBinary } from "../../state/binary.js";
+import { BEHIND, COSTLY_GAS } from "./admission.js";
 import type { Entry, Queue } from "./queue.js";
 
 /** In blocks' worth of gas, the next block's included: what is run again for a newcomer's nonces, and for its funds. */
 const RERUN_BLOCKS_FOR_NONCES = 2n;
 const RERUN_BLOCKS_FOR_FUNDS = 3n;
+const UNRUN_BLOCKS = 2n;
 /** Any staking transaction may rest on any other. No id is this short. */
 const STAKING: Binary = "staking";
 
@@ -29,6 +31,8 @@ export class Trial {
   #rerunGas = 0n;
   /** What newcomers' programs may still take, since Commit waits for every CheckTx. */
   #callGasLeft: bigint;
+  /** What costly calls that are accepted without running may still declare. They may all fail, and pay nothing. */
+  #unrunGasLeft: bigint;
   #unrunBySubject: Map<Binary, Entry[]> | undefined;
 
   /** Runs the oldest `blockGas` of the queue, and drops what fails there. */
@@ -38,11 +42,8 @@ export class Trial {
     this.#queue = queue;
     this.#blockGas = blockGas;
     this.#callGasLeft = ledger.chain.parameters.fees.blockGasMax;
-    for (const entry of queue.ready) {
-      if (this.#rerunGas >= blockGas) break;
-      const outcome = this.#rerun(entry);
-      if (outcome.status !== "ok") queue.drop(entry, outcome.refusal);
-    }
+    this.#unrunGasLeft = UNRUN_BLOCKS * ledger.chain.parameters.fees.blockGasMax;
+    this.#runOldest();
   }
 
   /** Whether an account exists, or something that waits here creates it. */
@@ -59,8 +60,8 @@ export class Trial {
   /** Of a transaction whose nonces are next in the queue: the gas that it used, or nothing if it must wait its turn. */
   run(verified: VerifiedTransaction): bigint | Refusal | undefined {
     const { tx, intrinsicGas } = verified;
-    if (tx.kind === "public" && this.#callGasLeft <= 0n) return undefined;
-    if (!this.#runEarlierNonces(tx.message, RERUN_BLOCKS_FOR_NONCES)) return undefined;
+    const hasTime = tx.kind !== "public" || this.#callGasLeft > 0n;
+    if (!hasTime || !this.#runEarlierNonces(tx.message, RERUN_BLOCKS_FOR_NONCES)) return this.#leaveUnrun(tx);
     let outcome = this.#ledger.run(verified);
     if (outcome.status !== "ok" && this.#runSources(tx)) outcome = this.#ledger.run(verified);
     if (outcome.status !== "ok") return outcome.refusal;
@@ -77,6 +78,35 @@ export class Trial {
     entry.ranAt = this.number;
     entry.gasUsed = gasUsed;
     this.ran.push(entry);
+  }
+
+  #leaveUnrun({ kind, message: { gas } }: Transaction): Refusal | undefined {
+    if (kind !== "public" || gas <= COSTLY_GAS) return undefined;
+    if (this.#unrunGasLeft <= 0n) return BEHIND;
+    this.#unrunGasLeft -= gas;
+    return undefined;
+  }
+
+  /**
+   * Failures have allowances of their own, one for entries that have run before and one for those that never have. So
+   * no run of them keeps the rest from their turn.
+   */
+  #runOldest(): void {
+    const wasteLeft = { tried: this.#ledger.chain.parameters.fees.blockGasMax, untried: this.#blockGas };
+    let hasSkipped = false;
+    for (const entry of this.#queue.ready) {
+      if (this.#rerunGas >= this.#blockGas) return;
+      const kind = entry.ranAt < 0 ? "untried" : "tried";
+      hasSkipped ||= wasteLeft[kind] <= 0n;
+      if (wasteLeft[kind] <= 0n) continue;
+      const before = this.#rerunGas;
+      const outcome = this.#rerun(entry);
+      if (outcome.status === "ok") continue;
+      wasteLeft[kind] -= this.#rerunGas - before;
+      this.#rerunGas = before;
+      // Its nonce or its fee may rest on one that was skipped.
+      if (outcome.status === "failed" || !hasSkipped) this.#queue.drop(entry, outcome.refusal);
+    }
   }
 
   #rerun(entry: Entry): Outcome {

@@ -102,7 +102,8 @@ export class Delivery {
     }
     if (!this.#signed || Date.now() < this.#offerAt) return undefined;
     const gap = await this.#gap.check(this.#signed.tx.message);
-    if (gap === "closing") return undefined;
+    // Once it may have been passed on, some node may hold it, and run it when the gap closes.
+    if (gap === "closing" || (gap && this.#mayBeAdmitted)) return undefined;
     if (gap) return { status: "refused", hash: this.#hash, code: "wrong-nonce", message: gap.message };
     const refused = await this.#offer(this.#signed);
     return refused && this.#explain(this.#signed, refused);

@@ -79,8 +79,8 @@ export async function withVerdicts(
 }
 
 /** In CometBFT's form and with its words, which senders know. */
-export function mempoolFullAnswer(body: Buffer, waitedMs: number): Buffer {
-  const data = `mempool is full: the request waited ${waitedMs / 1000} s for room, and nothing of it was taken`;
+export function mempoolFullAnswer(body: Buffer): Buffer {
+  const data = "mempool is full: there was no room for the request in time, and nothing of it was taken";
   const refuse = (call: unknown): object => ({
     jsonrpc: "2.0",
     id: (call as Call | undefined)?.id ?? -1,

@@ -1,7 +1,8 @@
 // The node's RPC port. It passes everything on to CometBFT, and holds transactions back until the app has room for
 // them. CometBFT itself cannot slow a sender who does not wait for CheckTx, except by stalling its peers too.
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import type { Address } from "../ports.js";
 import type { AppLink } from "./app-link.js";
 import { countBroadcasts, mempoolFullAnswer, readSyncBatch, withVerdicts } from "./broadcasts.js";
@@ -17,6 +18,7 @@ export const HELD_BYTES_MAX = 128 * 1024 * 1024;
 const CONNECTIONS_FACTOR = 4;
 /** As CometBFT allows, to read a request and between two. */
 const READ_MS = 10_000;
+export const PIPELINED_MAX = 1_000;
 const SILENCE_MS = 120_000;
 
 /** From CometBFT's settings. */
@@ -47,8 +49,12 @@ export async function serveFront(options: FrontOptions): Promise<() => void> {
   });
   server.maxConnections = CONNECTIONS_FACTOR * options.connectionsMax;
   server.timeout = SILENCE_MS;
-  // When CometBFT has gone, a sender sees what it would without us: a closed connection.
-  server.on("request", (request, response) => front.serve(request, response).catch(() => response.destroy()));
+  // As Go's server does, it answers a sender who has closed its own half.
+  Object.assign(server, { httpAllowHalfOpen: true });
+  server.on(
+    "request",
+    oneAtATime((request, response) => front.serve(request, response)),
+  );
   server.on("upgrade", (request: IncomingMessage, socket, head) => {
     request.socket.setTimeout(0);
     upstream.tunnel(request, socket, head);
@@ -62,6 +68,28 @@ export async function serveFront(options: FrontOptions): Promise<() => void> {
   return () => {
     server.close().closeAllConnections();
     upstream.close();
+  };
+}
+
+/** Node would start all of a connection's pipelined requests at once, and never tell those that wait of its end. */
+function oneAtATime(
+  serve: (request: IncomingMessage, response: ServerResponse) => Promise<void>,
+): RequestListener {
+  const pipelines = new WeakMap<Socket, (() => void)[]>();
+  return (request, response) => {
+    const { socket } = request;
+    const pipeline = pipelines.get(socket) ?? [];
+    pipelines.set(socket, pipeline);
+    const start = (): void => {
+      response.on("close", () => {
+        pipeline.shift();
+        if (!socket.destroyed) pipeline[0]?.();
+      });
+      // When CometBFT has gone, a sender sees what it would without us: a closed connection.
+      serve(request, response).catch(() => response.destroy());
+    };
+    if (pipeline.push(start) > PIPELINED_MAX) socket.destroy();
+    else if (pipeline.length === 1) start();
   };
 }
 
@@ -86,11 +114,8 @@ class Front {
     if (txs === 0) return relay(await this.#upstream.forward(request, body), response);
 
     const { app, waitMs = ROOM_WAIT_MS_MAX } = this.#options;
-    if (
-      !this.#line.pass(txs) &&
-      !(await this.#line.wait(txs, waitMs, (giveUp) => response.on("close", giveUp)))
-    ) {
-      response.writeHead(200, { "content-type": "application/json" }).end(mempoolFullAnswer(body, waitMs));
+    if (!this.#line.pass(txs) && !(await this.#waitForRoom(request, txs, waitMs))) {
+      response.writeHead(200, { "content-type": "application/json" }).end(mempoolFullAnswer(body));
       return;
     }
     const batch = readSyncBatch(body);
@@ -100,6 +125,20 @@ class Front {
     const merged = await withVerdicts(batch, await bodyOf(answer), (hashes) => app.verdicts(hashes, sinceMs));
     const headers = { ...endToEnd(answer.headers), "content-length": merged.length };
     response.writeHead(answer.statusCode ?? 200, headers).end(merged);
+  }
+
+  /** A sender who has left looks like one who has only closed its half, so neither is kept waiting. */
+  async #waitForRoom({ socket }: IncomingMessage, txs: number, waitMs: number): Promise<boolean> {
+    if (socket.readableEnded || socket.destroyed) return false;
+    const { isThrough, giveUp } = this.#line.join(txs);
+    const deadline = setTimeout(giveUp, waitMs);
+    socket.on("end", giveUp).on("close", giveUp);
+    try {
+      return await isThrough;
+    } finally {
+      clearTimeout(deadline);
+      socket.off("end", giveUp).off("close", giveUp);
+    }
   }
 
   /** It keeps no more than it takes for CometBFT to see that a body is too long. Undefined if we hold too much. */

@@ -17,6 +17,7 @@ export class Line {
 
   constructor(askForRoom: () => Promise<number>) {
     this.#askForRoom = askForRoom;
+    this.#askIfLow();
   }
 
   /** True if it need not wait. */
@@ -27,20 +28,17 @@ export class Line {
     return true;
   }
 
-  /** Gives false once `waitMs` is over, or `onGone` has called what it was given. */
-  wait(txs: number, waitMs: number, onGone: (giveUp: () => void) => void): Promise<boolean> {
-    return new Promise((resolve) => {
-      const settle = (isThrough: boolean): void => {
-        clearTimeout(deadline);
+  join(txs: number): { readonly isThrough: Promise<boolean>; giveUp(): void } {
+    const waiter: Waiter = { txs, settle: () => {} };
+    const isThrough = new Promise<boolean>((resolve) => {
+      waiter.settle = (hasRoom) => {
         this.#waiting.delete(waiter);
-        resolve(isThrough);
+        resolve(hasRoom);
       };
-      const waiter = { txs, settle };
-      const deadline = setTimeout(() => settle(false), waitMs);
-      onGone(() => settle(false));
-      this.#waiting.add(waiter);
-      this.#askIfLow();
     });
+    this.#waiting.add(waiter);
+    this.#askIfLow();
+    return { isThrough, giveUp: () => waiter.settle(false) };
   }
 
   #askIfLow(): void {

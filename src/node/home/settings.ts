@@ -134,12 +134,25 @@ export function readNodeSettings(home: string, overrides: Overrides = {}): NodeS
   };
 }
 
-/** For an app that runs alone, which minds none of CometBFT's other settings. */
-export function storedRpcAddress(home: string): Address | undefined {
+/** For the app, which may run beside a CometBFT that is set up elsewhere, and so minds no fault in the file. */
+function storedIfValid<T>(home: string, schema: z.ZodType<T>): T | undefined {
   try {
-    return readTomlFile(cometbftConfigFile(home), cometbftSchema.pick({ rpc: true })).rpc.laddr;
+    return readTomlFile(cometbftConfigFile(home), schema);
   } catch (error) {
     if (error instanceof NssaError) return undefined;
     throw error;
   }
+}
+
+export function storedRpcAddress(home: string): Address | undefined {
+  return storedIfValid(home, cometbftSchema.pick({ rpc: true }))?.rpc.laddr;
+}
+
+const mempoolLimitsSchema = z.object({
+  mempool: z.object({ size: figure.default(5_000), max_txs_bytes: figure.default(2 ** 30) }).prefault({}),
+});
+
+export function storedMempoolLimits(home: string): { txs: number; bytes: number } {
+  const { mempool } = storedIfValid(home, mempoolLimitsSchema) ?? mempoolLimitsSchema.parse({});
+  return { txs: mempool.size, bytes: mempool.max_txs_bytes };
 }
