@@ -149,12 +149,14 @@ describe(`with NSSA_SEED=${seed}`, () => {
     await recovery();
   });
 
-  test("an app that cannot write its state stops and says why, and its node comes back", async () => {
+  test("an app that cannot write its data stops and says why, and its node comes back", async () => {
     const node = seeded(`file size ${seed}`).pick(without(ON_SMALL_DISK));
     const restarts = restartsOf(node);
     limitFileSize(pidOf(node, "app")!);
     await waitFor("the node to stop", () => restartsOf(node) > restarts);
-    expect(hasLogged(node, /"level":"fatal".*The state in .* could not be written/)).toBe(true);
+    expect(hasLogged(node, /"level":"fatal".*The (state|search index) in .* could not be written/)).toBe(
+      true,
+    );
     await recovery();
   });
 
