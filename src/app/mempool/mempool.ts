@@ -167,7 +167,7 @@ export class Mempool {
   }
 
   #recheck(entry: Entry): CheckResult {
-    return this.#offers?.withdraws(entry, this.#commits) ? WITHDRAWN : this.#list(entry);
+    return this.#offers?.withdraws(entry) ? WITHDRAWN : this.#list(entry);
   }
 
   /** CometBFT has lost it, or was told to. One that still waits for a nonce has been round the peers already. */

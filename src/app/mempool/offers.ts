@@ -61,10 +61,10 @@ export class Offers {
   }
 
   /** At a recheck: whether CometBFT should forget it, so that it takes it afresh later. The app keeps it. */
-  withdraws(entry: Entry, now: number): boolean {
-    if (now < this.#unreachableUntil) return false;
+  withdraws(entry: Entry): boolean {
+    if (this.#now < this.#unreachableUntil) return false;
     if (this.#queue.early.has(entry)) {
-      if (now - entry.acceptedAt < EARLY_LISTED_BLOCKS) return false;
+      if (this.#now - entry.acceptedAt < EARLY_LISTED_BLOCKS) return false;
     } else {
       const patience = Math.min(PATIENCE_BLOCKS * 2 ** entry.offers, PATIENCE_BLOCKS_MAX);
       if (entry.passedOver < patience || this.#due.size >= OFFERS_DUE_MAX) return false;

@@ -10,6 +10,7 @@ import { transactionHash } from "../../protocol/transaction-codec.js";
 import { pacer } from "../../system/pause.js";
 import { type FailureCode, failureCode } from "../reading/decode.js";
 import type { Query } from "../reading/queries.js";
+import { saysAlreadyKnown, saysMempoolFull } from "../rpc/mempool-errors.js";
 import type { Rpc } from "../rpc/rpc.js";
 import { RpcError } from "../rpc/transport.js";
 import type { RawResult } from "../rpc/types.js";
@@ -229,8 +230,8 @@ function inclusion(hash: Uint8Array, height: bigint, { code, log, gasUsed }: Raw
 /** What CometBFT says for itself, without asking the app. */
 function mempoolVerdict(error: unknown): "known" | Pick<RawResult, "code" | "log"> {
   const reason = error instanceof RpcError ? error.reason : "";
-  if (reason.includes("already exists in cache")) return "known";
-  if (/mempool is (full|still rechecking)|catching up/.test(reason)) {
+  if (saysAlreadyKnown(reason)) return "known";
+  if (saysMempoolFull(reason)) {
     return { code: REFUSAL_CODES.busy, log: `The node takes no transactions just now: ${reason}.` };
   }
   if (/too (large|big)|pre check/i.test(reason)) {

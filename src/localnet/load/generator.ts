@@ -1,13 +1,13 @@
 // Sends signed transactions to a network, and sees which of them reach blocks. One that a node has accepted is never
 // sent again, so whatever the network loses shows in the result.
+import { saysAlreadyKnown } from "../../client/rpc/mempool-errors.js";
 import { BATCH_MAX, BatchRpc, isMempoolFull, type Reply } from "../../node/cometbft/batch-rpc.js";
 import { isLoopback } from "../../node/ports.js";
 import { at, NssaError } from "../../protocol/errors.js";
 import { REFUSAL_CODES, refusalCodeOf } from "../../protocol/refusal.js";
 import { pacer, pause } from "../../system/pause.js";
 
-export const LOAD_METHODS = ["async", "sync"] as const;
-export type LoadMethod = (typeof LOAD_METHODS)[number];
+export type LoadMethod = "async" | "sync";
 
 export interface LoadOptions {
   /** The nodes' RPC URLs, on loopback. Any may be down for a while. */
@@ -174,7 +174,7 @@ class LoadRun {
     }
     this.#newsAtMs = this.#elapsedMs;
     const { result, error } = reply;
-    if (result?.code === 0 || error?.data?.includes("already exists")) return true;
+    if (result?.code === 0 || saysAlreadyKnown(error?.data ?? "")) return true;
     const reason = result ? (refusalCodeOf(result.code) ?? `code ${result.code}`) : String(error?.data);
     if (this.#out.delete(tx)) this.#refused[reason] = (this.#refused[reason] ?? 0) + 1;
     return true;

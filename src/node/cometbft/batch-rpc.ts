@@ -1,5 +1,6 @@
 // JSON-RPC with as little work as can be, for callers that share their cores with the node.
 import { Agent, request } from "node:http";
+import { saysMempoolFull } from "../../client/rpc/mempool-errors.js";
 import { at } from "../../protocol/errors.js";
 
 /** CometBFT's default `max_request_batch_size`. */
@@ -11,9 +12,7 @@ export interface Reply<Result> {
   readonly error?: { readonly message: string; readonly data?: string };
 }
 
-/** CometBFT's words for having no room just now. */
-export const isMempoolFull = ({ error }: Reply<unknown>): boolean =>
-  /mempool is (full|still rechecking)|catching up/.test(error?.data ?? "");
+export const isMempoolFull = ({ error }: Reply<unknown>): boolean => saysMempoolFull(error?.data ?? "");
 
 export class BatchRpc {
   readonly #url: URL;
