@@ -15,6 +15,7 @@ export type { Field } from "./protocol/field.js";
 export {
   type AccountId,
   formatAccountId,
+  formatCheckedId,
   formatId,
   type ProgramId,
   parseId,

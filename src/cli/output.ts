@@ -74,3 +74,8 @@ export function terminalProgress(): Progress {
     shownQuarter = Math.max(shownQuarter, quarter);
   };
 }
+
+export function brief(value: unknown, lengthMax = 80): string {
+  const text = String(value ?? "none");
+  return text.length > lengthMax ? `${text.slice(0, lengthMax)}…` : text;
+}

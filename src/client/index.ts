@@ -1,5 +1,6 @@
 export { Client, type ClientOptions } from "./client.js";
 export type { Draft } from "./drafting/draft.js";
+export { expiryOf } from "./drafting/expiry.js";
 export { FeeError } from "./drafting/fees.js";
 export {
   type AccountChange,
@@ -9,7 +10,7 @@ export {
   type Preview,
   type PreviewedCall,
 } from "./drafting/preview.js";
-export type { Prover } from "./drafting/prover.js";
+export type { KeyCheck, Prover } from "./drafting/prover.js";
 export type {
   CallAccount,
   CallRequest,
@@ -37,6 +38,7 @@ export type {
   ProgramJson,
   TransactionJson,
 } from "./json/types.js";
+export type { ChainFacts, ChainHead } from "./reading/chain-facts.js";
 export type {
   AccountDescription,
   DecodedBlock,
@@ -48,12 +50,13 @@ export type {
 export type { IndexPage, IndexPageOptions } from "./reading/indexed-page.js";
 export type { ChainProgram, ProgramReference } from "./reading/programs.js";
 export type { ProofOptions, Proven } from "./reading/proven.js";
-export type { ChainFacts, QueryOptions } from "./reading/queries.js";
+export type { QueryOptions } from "./reading/queries.js";
 export type { SearchOptions, SubscribeOptions } from "./reading/reader.js";
 export { httpTransport, RpcError, type Transport } from "./rpc/transport.js";
 export type { BlockHeader, ChainEvent, NodeStatus } from "./rpc/types.js";
 export { parseNodeUrl } from "./rpc/url.js";
 export type { SendOptions, WaitOptions } from "./sending/delivery.js";
+export { excludes, type Fate } from "./sending/fate.js";
 export {
   assertCommitted,
   type Committed,

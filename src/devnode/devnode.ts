@@ -77,7 +77,7 @@ async function assemble(
     ? readGenesisFile(folder.path("genesis.json"))
     : undefined;
   if (saved?.keys) await checkKeyFiles(saved.keys, folder.path("keys"));
-  const genesis = saved?.document ?? devGenesis(options.genesis ?? {}, wallet);
+  const genesis = saved?.document ?? devGenesis(options.genesis ?? {}, wallet, progress);
   const blocks = new BlockStore(folder.path("blocks.mdb"), folder.isSaved);
   onStop(() => blocks.close());
   const apps = new AppHost(folder, genesis, blocks);

@@ -9,6 +9,7 @@ import {
 } from "../genesis/index.js";
 import { utf8 } from "../protocol/bytes.js";
 import { invariant } from "../protocol/errors.js";
+import { noProgress } from "../system/progress.js";
 import type { WalletHome } from "../wallet/create.js";
 import type { KeyManifest } from "../zk/keys/manifest.js";
 
@@ -23,8 +24,13 @@ export interface DevGenesisOptions extends ConfigOptions {
 }
 
 /** Funds the wallet's labelled accounts, and makes its `operator` the one validator. */
-export function devGenesis(options: DevGenesisOptions, wallet: WalletHome): GenesisDocument {
+export function devGenesis(
+  options: DevGenesisOptions,
+  wallet: WalletHome,
+  progress = noProgress,
+): GenesisDocument {
   const config = loadGenesisConfig(options);
+  for (const warning of config.warnings) progress(`Warning: ${warning}`);
   const operator = wallet.public.find(({ label }) => label === "operator");
   invariant(operator, "the wallet has an operator account");
   // Nobody signs a dev node's blocks, so the secret is not kept.

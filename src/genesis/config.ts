@@ -1,4 +1,5 @@
 // What a person writes to describe a network: a preset, a file over it, and overrides over that.
+
 import { z } from "zod";
 import { NssaError } from "../protocol/errors.js";
 import type { AccountId } from "../protocol/ids.js";
@@ -15,6 +16,7 @@ import {
   wholeNumber,
 } from "../system/editable.js";
 import { packagePath } from "../system/paths.js";
+import { checkCopiedIds } from "./copied-ids.js";
 import * as fields from "./fields.js";
 
 export const PRESETS = ["localnet", "testnet"] as const;
@@ -64,6 +66,8 @@ export interface GenesisConfig {
   readonly accounts: readonly AccountInput[];
   readonly privateAccounts: readonly PrivateAccountInput[];
   readonly faucetPayouts: readonly { readonly recipient: AccountId; readonly amount: bigint }[];
+  /** About ids in the file that may have been miscopied. */
+  readonly warnings: readonly string[];
 }
 
 const validatorFields = {
@@ -175,7 +179,16 @@ export function loadGenesisConfig({ preset: asked, file, overrides }: ConfigOpti
     accounts: layers.flatMap((layer) => layer.accounts ?? []),
     privateAccounts: layers.flatMap((layer) => layer.private_accounts ?? []),
     faucetPayouts: layers.flatMap((layer) => layer.faucet_payouts ?? []),
+    warnings: file === undefined ? [] : checkCopiedIds(idsIn(written), file),
   };
+}
+
+function idsIn({ validators = [], accounts = [], faucet_payouts = [] }: Layer): AccountId[] {
+  return [
+    ...validators.map(({ operator }) => operator),
+    ...accounts.map(({ id }) => id),
+    ...faucet_payouts.map(({ recipient }) => recipient),
+  ];
 }
 
 function tryPreset(name: string): Preset | undefined {

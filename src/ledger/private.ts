@@ -1,16 +1,17 @@
 // A private transaction's rules, apart from its proofs.
+
 import { type AccountState, equalState, isBlank, isOwned } from "../protocol/account.js";
 import { equalBytes, wordsToBytes } from "../protocol/bytes.js";
 import { accountDigest } from "../protocol/digests.js";
 import { type AccountId, formatAccountId, PUBLIC_PDA_PREFIX } from "../protocol/ids.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { PrivateMessage } from "../protocol/transaction.js";
-import { checkValidity, fromMessageWindow } from "../protocol/window.js";
+import { checkValidity, validityOf } from "../protocol/window.js";
 import type { AccountDraft } from "./accounts.js";
 import type { BlockTime, Chain } from "./chain.js";
 
-export function checkWindows({ blockWindow, timeWindow }: PrivateMessage, block: BlockTime): void {
-  checkValidity({ blocks: fromMessageWindow(blockWindow), time: fromMessageWindow(timeWindow) }, block);
+export function checkWindows(message: PrivateMessage, block: BlockTime): void {
+  checkValidity(validityOf(message), block);
 }
 
 /** Writes the public post-states, and gives the native amount that the private accounts gain. */

@@ -4,8 +4,9 @@ import { assertCanListen, explorerPort, LOOPBACK, nodeName, portsOfNode } from "
 import { messageOf, NssaError } from "../protocol/errors.js";
 import { download } from "../system/download.js";
 import type { Progress } from "../system/progress.js";
+import { futureStart } from "./genesis-time.js";
 import { explorerUrl, type Localnet } from "./localnet.js";
-import { loggedFailure, logSize } from "./logs.js";
+import { hasLogged, loggedFailure, logSize } from "./logs.js";
 import type { Runtime, Service } from "./runtime.js";
 import { ownStatus } from "./status.js";
 
@@ -15,6 +16,12 @@ const PAGE_BYTES_MAX = 4 * 1024 * 1024;
 const POLLS_PER_ROLL_CALL = 5;
 /** How long a localnet may go with no node getting any further. */
 const STALL_MS = 180_000;
+
+/** A genesis time that is further off is not waited for. */
+const GENESIS_WAIT_MS_MAX = 60_000;
+
+/** A node that has run for this long is taken to have started, though its log level hides that it sleeps. */
+const QUIET_START_MS = 30_000;
 
 export interface Watcher {
   readonly progress: Progress;
@@ -78,8 +85,20 @@ export async function launch(
     if (nodes.length > 0) {
       await runtime.start(net, nodes);
       const expectBlocks = hasQuorum(net, await runtime.running(net));
-      watcher.progress(expectBlocks ? "Waiting for blocks" : "Waiting for the RPC");
-      await until(nodes, readiness(net, nodes, expectBlocks));
+      const start = futureStart(net);
+      if (start) watcher.progress(`The chain starts at its genesis time, ${start.toISOString()}`);
+      if (start && start.getTime() - Date.now() > GENESIS_WAIT_MS_MAX) {
+        const trustAt = Date.now() + QUIET_START_MS;
+        const isAsleep = (node: number): boolean =>
+          hasLogged(net, node, logged.get(node) ?? 0, "Genesis time is in the future");
+        await until(
+          nodes,
+          async () => nodes.every(isAsleep) || Date.now() > trustAt || "the nodes are starting",
+        );
+      } else {
+        watcher.progress(expectBlocks ? "Waiting for blocks" : "Waiting for the RPC");
+        await until(nodes, readiness(net, nodes, expectBlocks));
+      }
     }
     if (services.includes("explorer")) {
       await runtime.start(net, ["explorer"]);

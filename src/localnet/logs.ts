@@ -61,6 +61,10 @@ export async function* readLogs(
   }
 }
 
+export function hasLogged(net: Localnet, service: Service, from: number, text: string): boolean {
+  return readFrom(net, service, from).lines.some((line) => line.includes(text));
+}
+
 /** Why a service ended, from what it logged after byte `from`: the error that `nssa` printed last. */
 export function loggedFailure(net: Localnet, service: Service, from: number): NssaError {
   const { lines } = readFrom(net, service, from);

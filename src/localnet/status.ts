@@ -3,6 +3,7 @@ import { walletFolder } from "../node/home/home.js";
 import { httpUrl, LOOPBACK, portsOfNode } from "../node/ports.js";
 import { runningAs } from "../node/running.js";
 import { runtimeOf } from "./choose.js";
+import { futureStart } from "./genesis-time.js";
 import { explorerUrl, type Localnet, nodeHome, type RuntimeName, rpcUrl, selectNodes } from "./localnet.js";
 
 export interface NodeStatus {
@@ -31,6 +32,8 @@ export interface LocalnetStatus {
   readonly wallet: string;
   /** The newest header that every running node has. */
   readonly app_hash_height: number | null;
+  /** The genesis time, while that is still to come. The nodes answer nothing before it. */
+  readonly starts_at: string | null;
   readonly nodes: readonly NodeStatus[];
 }
 
@@ -81,6 +84,7 @@ export async function localnetStatus(net: Localnet, only?: number): Promise<Loca
     explorer_url: running.includes("explorer") ? explorerUrl(net) : null,
     wallet: walletFolder(net.dir),
     app_hash_height: shared,
+    starts_at: (answers.every((answer) => !answer) && futureStart(net)?.toISOString()) || null,
     nodes: await Promise.all(nodes.map((node, position) => describe(node, answers[position]))),
   };
 }

@@ -38,6 +38,7 @@ export interface ChainPlan {
 export async function planChain(options: ChainOptions, progress: Progress): Promise<ChainPlan> {
   const overrides = options.chainId === undefined ? {} : { chain_id: options.chainId };
   const config = loadGenesisConfig({ preset: options.preset, file: options.config, overrides });
+  for (const warning of config.warnings) progress(`Warning: ${warning}`);
   if (options.keys === undefined) return { config, keySet: await localKeySet({ progress }) };
   const keySet = readKeySet(options.keys);
   assertCircuitsMatch(keySet.manifest);

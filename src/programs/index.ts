@@ -1,5 +1,5 @@
 // The built-in programs. Each is built the first time that it is needed, so importing this costs little.
-import { equalBytes } from "../protocol/bytes.js";
+
 import type { ProgramId } from "../protocol/ids.js";
 import type { Program } from "../vm/program.js";
 import { amm } from "./amm.js";
@@ -7,6 +7,7 @@ import { ata } from "./ata.js";
 import { authenticatedTransfer } from "./authenticated-transfer.js";
 import { clock } from "./clock.js";
 import { faucet } from "./faucet.js";
+import { builtInNameOf } from "./ids.js";
 import { pinata, pinataToken } from "./pinata.js";
 import { token } from "./token.js";
 import { vault } from "./vault.js";
@@ -40,5 +41,5 @@ export function builtInNamed(name: string): Program | undefined {
 }
 
 export function builtInWithId(id: ProgramId): Program | undefined {
-  return BUILT_INS.find((program) => equalBytes(program.id, id));
+  return builtInNamed(builtInNameOf(id) ?? "");
 }

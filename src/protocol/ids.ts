@@ -1,5 +1,5 @@
-import { base58 } from "@scure/base";
-import { fromHex, pad, sha256 } from "./bytes.js";
+import { base58, bech32m } from "@scure/base";
+import { fromHex, pad, sha256, toHex } from "./bytes.js";
 import { NssaError } from "./errors.js";
 import { quote } from "./text.js";
 
@@ -11,8 +11,9 @@ export type Visibility = "public" | "private";
 
 const PUBLIC_ACCOUNT_PREFIX = pad("/LEE/v0.3/AccountId/Public/");
 export const PUBLIC_PDA_PREFIX: Uint8Array = pad("/NSSA/v0.2/AccountId/PDA/");
+const CHECKED_ID_PREFIX = "nssapub";
 const BASE58_ID_LENGTH_MAX = 44;
-const BASE58_ALPHABET = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
+export const BASE58_ALPHABET = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
 const BASE58_GROUP = 58 ** 4;
 
 export function publicAccountId(xOnlyPublicKey: Uint8Array): AccountId {
@@ -46,12 +47,37 @@ export function formatId(id: Uint8Array): string {
   return String.fromCharCode(...codes.reverse());
 }
 
+/** A public account's id for giving out: Bech32m, whose checksum catches a slip in copying. */
+export function formatCheckedId(id: AccountId): string {
+  return bech32m.encode(CHECKED_ID_PREFIX, bech32m.toWords(id));
+}
+
+/** True for a mistyped one too. No bare id is this long and starts this way. */
+export function looksLikeCheckedId(text: string): boolean {
+  return /^(public\/)?nssapub1\w{37}/i.test(text.replace(/\s/g, ""));
+}
+
+function tryParseCheckedId(text: string): AccountId | undefined {
+  const decoded = bech32m.decodeUnsafe(
+    text
+      .replace(/\s/g, "")
+      .toLowerCase()
+      .replace(/^public\//, ""),
+  );
+  const id = decoded && bech32m.fromWordsUnsafe(decoded.words);
+  return decoded?.prefix === CHECKED_ID_PREFIX && id?.length === 32 ? id : undefined;
+}
+
 export function formatAccountId(id: AccountId, visibility: Visibility = "public"): string {
   return `${visibility === "public" ? "Public" : "Private"}/${formatId(id)}`;
 }
 
-/** Reads an id as people paste it: base58 or 64 hex digits, with or without its prefix and stray spaces. */
+/** Reads an id as people paste it: checked, base58 or 64 hex digits, with or without its prefix and stray spaces. */
 export function tryParseId(text: string): { id: Uint8Array; visibility: Visibility | undefined } | undefined {
+  if (looksLikeCheckedId(text)) {
+    const id = tryParseCheckedId(text);
+    return id && { id, visibility: "public" };
+  }
   const trimmed = text.trim();
   const prefix = /^(public|private)\s*\/\s*/i.exec(trimmed);
   const body = trimmed.slice(prefix?.[0].length ?? 0);
@@ -63,6 +89,11 @@ export function tryParseId(text: string): { id: Uint8Array; visibility: Visibili
 export function parseId(text: string, what = "account id"): Uint8Array {
   const parsed = tryParseId(text);
   if (parsed) return parsed.id;
+  if (looksLikeCheckedId(text)) {
+    throw new NssaError("bad-id", `The id ${quote(text.trim(), 80)} fails its checksum.`, {
+      hint: "A character is wrong or missing. Copy all of it again.",
+    });
+  }
   throw new NssaError("bad-id", `${quote(text)} is not a valid ${what}.`, {
     hint: "An id is 32 bytes, in base58 or as 64 hex digits. Check that all of it was copied.",
   });
@@ -74,4 +105,9 @@ function tryBase58(text: string): Uint8Array | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Each once, in the order of their first places. */
+export function distinctIds(ids: readonly Uint8Array[]): Uint8Array[] {
+  return [...new Map(ids.map((id) => [toHex(id), id])).values()];
 }

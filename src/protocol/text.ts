@@ -23,3 +23,14 @@ export function quote(text: string, maxLength = 64): string {
 export function plural(count: number | bigint, noun: string, nouns = `${noun}s`): string {
   return `${count} ${Number(count) === 1 ? noun : nouns}`;
 }
+
+/** A name without the case, hyphens and underscores in which people differ. */
+export function spelling(name: string): string {
+  return name.toLowerCase().replace(/[-_\s]/g, "");
+}
+
+/** The first few of a list that others can make as long as they like. */
+export function someOf(items: readonly string[], countMax = 12): string {
+  const more = items.length > countMax ? ` and ${items.length - countMax} more` : "";
+  return items.slice(0, countMax).join(", ") + more;
+}

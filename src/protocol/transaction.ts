@@ -101,3 +101,9 @@ export type PrivateTransaction = Signed<"private", PrivateMessage> & { readonly 
 export type DeploymentTransaction = Signed<"deployment", DeploymentMessage>;
 export type StakingTransaction = Signed<"staking", StakingMessage>;
 export type Transaction = PublicTransaction | PrivateTransaction | DeploymentTransaction | StakingTransaction;
+
+/** The public accounts that it lists, apart from its signers. */
+export function publicIdsOf(tx: UnsignedTransaction): readonly AccountId[] {
+  if (tx.kind === "private") return tx.message.publicAccounts.map(({ id }) => id);
+  return tx.kind === "public" ? tx.message.accountIds : [];
+}

@@ -16,7 +16,7 @@ export interface Validity {
 
 export const ALWAYS: Validity = { blocks: { from: 0n, to: WORD_MAX }, time: { from: 0n, to: WORD_MAX } };
 
-function intersect(a: Window, b: Window): Window {
+export function intersect(a: Window, b: Window): Window {
   return { from: a.from > b.from ? a.from : b.from, to: a.to < b.to ? a.to : b.to };
 }
 
@@ -65,4 +65,8 @@ export function toMessageWindow({ from, to }: Window): MessageWindow {
 
 export function fromMessageWindow({ from, to }: MessageWindow): Window {
   return { from, to: to ?? WORD_MAX };
+}
+
+export function validityOf(message: Record<"blockWindow" | "timeWindow", MessageWindow>): Validity {
+  return { blocks: fromMessageWindow(message.blockWindow), time: fromMessageWindow(message.timeWindow) };
 }

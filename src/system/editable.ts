@@ -80,12 +80,22 @@ function lineAt(text: string, index: number): number {
 export function parseToml(text: string, source: string): unknown {
   let parsed: unknown;
   try {
-    parsed = parseTomlText(text, { integersAsBigInt: true, maxDepth: NESTING_MAX });
+    const options = { integersAsBigInt: true, maxDepth: NESTING_MAX };
+    parsed = parseTomlText(text, options);
+    const exposed = withImpossibleDaysExposed(text);
+    if (exposed !== text) parseTomlText(exposed, options);
   } catch (error) {
     const reason = messageOf(error).split("\n", 1)[0]?.replace("Invalid TOML document: ", "") ?? "";
     throw syntaxError(source, text, error instanceof TomlError ? error.line : undefined, "TOML", reason);
   }
   return withExactNumbers(parsed, source, []);
+}
+
+/** The parser takes 30 February for 2 March. It refuses a 13th month, though not in a string or a comment. */
+function withImpossibleDaysExposed(text: string): string {
+  return text.replace(/(\d{4})-(\d\d)-(29|3[01])/g, (written, year: string, month: string, day: string) =>
+    new Date(written).getUTCMonth() + 1 === Number(month) ? written : `${year}-13-${day}`,
+  );
 }
 
 /** As `parseToml`. A key that is given twice is refused, where `JSON.parse` would keep the last. */

@@ -1,10 +1,17 @@
 // What an account holds. Any payer's program can write any data into an account that it claims, so only
 // accounts that authenticated transfer or the built-in token program owns hold anything.
+
+import { BUILT_IN_IDS } from "../programs/ids.js";
+import {
+  FungibleDefinition,
+  FungibleHolding,
+  NftMaster,
+  NftPrintedCopy,
+  NonFungibleDefinition,
+} from "../programs/token-data.js";
 import type { AccountState } from "../protocol/account.js";
 import { equalBytes, toHex } from "../protocol/bytes.js";
-import type { AccountId, ProgramId } from "../protocol/ids.js";
-import type { Layout } from "../vm/description.js";
-import { decodeData, type Values } from "../vm/values.js";
+import type { AccountId } from "../protocol/ids.js";
 
 export interface TokenAsset {
   readonly kind: "fungible" | "nft-master" | "nft-copy";
@@ -42,39 +49,35 @@ export function addUp(holdings: readonly Holding[]): Holding[] {
   return [...totals.values()];
 }
 
-export class Assets {
-  constructor(
-    readonly nativeProgram: ProgramId,
-    readonly token: { readonly id: ProgramId; readonly layouts: readonly Layout[] },
-  ) {}
+export const isNative = ({ owner }: AccountState): boolean =>
+  equalBytes(owner, BUILT_IN_IDS.authenticated_transfer);
 
-  holdingIn(account: AccountState): Holding | undefined {
-    if (equalBytes(account.owner, this.nativeProgram)) return { asset: NATIVE, amount: account.balance };
-    return this.tokenHoldingIn(account);
-  }
+export const isOfToken = ({ owner }: AccountState): boolean => equalBytes(owner, BUILT_IN_IDS.token);
 
-  tokenHoldingIn(account: AccountState): Holding<TokenAsset> | undefined {
-    const { name, values } = this.#decode(account);
-    const token = values.definition_id as AccountId;
-    if (name === "FungibleHolding")
-      return { asset: { kind: "fungible", token }, amount: values.balance as bigint };
-    if (name === "NftMaster")
-      return { asset: { kind: "nft-master", token }, amount: values.print_balance as bigint };
-    if (name === "NftPrintedCopy")
-      return { asset: { kind: "nft-copy", token }, amount: values.owned ? 1n : 0n };
-    return undefined;
-  }
+export function holdingIn(account: AccountState): Holding | undefined {
+  return isNative(account) ? { asset: NATIVE, amount: account.balance } : tokenHoldingIn(account);
+}
 
-  /** The token's name, if the account is a token's definition. */
-  definedIn(account: AccountState): string | undefined {
-    const { name, values } = this.#decode(account);
-    return name === "FungibleDefinition" || name === "NonFungibleDefinition"
-      ? (values.name as string)
-      : undefined;
-  }
+export function tokenHoldingIn(account: AccountState): Holding<TokenAsset> | undefined {
+  if (!isOfToken(account)) return undefined;
+  const holding = (kind: TokenAsset["kind"], token: AccountId, amount: bigint): Holding<TokenAsset> => ({
+    asset: { kind, token },
+    amount,
+  });
+  const fungible = FungibleHolding.decode(account.data);
+  if (fungible) return holding("fungible", fungible.definition_id, fungible.balance);
+  const master = NftMaster.decode(account.data);
+  if (master) return holding("nft-master", master.definition_id, master.print_balance);
+  const copy = NftPrintedCopy.decode(account.data);
+  return copy && holding("nft-copy", copy.definition_id, copy.owned ? 1n : 0n);
+}
 
-  #decode({ owner, data }: AccountState): { name: string | undefined; values: Values } {
-    const decoded = equalBytes(owner, this.token.id) ? decodeData(this.token.layouts, data) : undefined;
-    return { name: decoded?.layout.name, values: decoded?.values ?? {} };
-  }
+/** The token's name, if the account is a token's definition. */
+export function definedIn(account: AccountState): string | undefined {
+  if (!isOfToken(account)) return undefined;
+  return (FungibleDefinition.decode(account.data) ?? NonFungibleDefinition.decode(account.data))?.name;
+}
+
+export function isEmptied(account: AccountState): boolean {
+  return account.balance === 0n && holdingIn(account)?.amount === 0n;
 }

@@ -1,75 +1,82 @@
 // A wallet's view of one chain, for the length of one command.
-import { setTimeout } from "node:timers/promises";
-import type { Client } from "../client/index.js";
+
+import type { ChainHead, Client } from "../client/index.js";
+import { builtInNameOf } from "../programs/ids.js";
+import { type Account, isOwned } from "../protocol/account.js";
 import { equalBytes } from "../protocol/bytes.js";
 import { NssaError } from "../protocol/errors.js";
-import { type AccountId, parseId } from "../protocol/ids.js";
-import type { ChainJson } from "../protocol/queries.js";
+import type { AccountId } from "../protocol/ids.js";
 import { quote } from "../protocol/text.js";
-import type { Progress } from "../system/progress.js";
-import { loadProgram } from "../vm/program.js";
-import { Assets } from "./assets.js";
-import type { Keyring } from "./keys/keyring.js";
+import type { WalletContext } from "./context.js";
+import { type Keyring, keysWithId } from "./keys/keyring.js";
 import {
   type ChainData,
-  ChainFile,
+  emptyChainData,
   emptyScan,
+  type Followed,
   type HeldNote,
-  readLastChain,
-  writeLastChain,
-} from "./storage/chain-file.js";
-import type { KeyringFile } from "./storage/keyring-file.js";
-import { rootMismatch, syncTo } from "./sync/fetch-outputs.js";
-import { Scanner } from "./sync/scanner.js";
+  NOTHING_SEEN,
+} from "./storage/chain-data.js";
+import { ChainFile, type ChainStore, NO_STORE, readLastChain, writeLastChain } from "./storage/chain-file.js";
+import { noWallet } from "./storage/keyring-file.js";
+import { syncNotes } from "./sync/sync.js";
+import { noteNode, otherChain } from "./trust/chain-id.js";
+import {
+  carriedOver,
+  compareWithSeen,
+  type Past,
+  pastOf,
+  see,
+  staleness,
+  waitFor,
+} from "./trust/continuity.js";
+import { readManifest, withPinsOf } from "./trust/key-pins.js";
+import { assertSameRole, haveNoncesFallen, knownRole, roleOf } from "./trust/roles.js";
 
-/** How long a node that is a little behind is given to catch up. */
-const CATCH_UP_MS = 15_000;
-const POLL_MS = 150;
+/** The oldest go first. */
+export const FOLLOWED_MAX = 100;
 
-export interface WalletContext {
-  readonly home: string;
-  readonly client: Client;
-  readonly keyringFile: KeyringFile;
-  keyring: Keyring;
-  readonly waitMs: number;
-  readonly progress: Progress;
-  readonly notify: (message: string) => void;
+export interface ConnectOptions {
+  /** Forgets what was synced, and what nodes have said of the wallet's accounts. */
+  readonly afresh?: boolean | undefined;
+  /** Takes the node's word for the chain's proving keys again. */
+  readonly forgetKeys?: boolean | undefined;
 }
 
 export class Chain {
-  readonly assets: Assets;
-  readonly #file: ChainFile;
+  readonly #store: ChainStore;
+  #past: Past = "same";
   #holdsLock = false;
   #isSynced = false;
 
   private constructor(
     readonly context: WalletContext,
-    file: ChainFile,
+    store: ChainStore,
     public data: ChainData,
     readonly isOffline: boolean,
   ) {
-    this.#file = file;
-    this.assets = new Assets(data.nativeProgram, loadProgram(data.tokenBytecode, data.tokenProgram));
+    this.#store = store;
   }
 
-  /** The node's chain, once the node has every block that the wallet has seen. `afresh` forgets what was synced. */
-  static async connect(context: WalletContext, afresh = false): Promise<Chain> {
-    const { home, client, keyring, notify } = context;
-    const facts = await client.query("chain", {});
-    const file = new ChainFile(home, facts.genesis_id, keyring.storageKey);
-    const known = file.read();
-    const last = readLastChain(home);
-    if (last !== facts.genesis_id) {
-      const plan = known ? "goes on from where it left that one" : "starts its sync afresh";
-      if (last)
-        notify(
-          `The node is on a different chain (${quote(facts.chain_id)}) from last time. The wallet ${plan}.`,
-        );
-      await writeLastChain(home, facts.genesis_id);
+  /** The node's chain, once the node has every block that the wallet has seen. */
+  static async connect(context: WalletContext, { afresh, forgetKeys }: ConnectOptions = {}): Promise<Chain> {
+    const { home, client, keyring, isStored } = context;
+    const head = await client.head();
+    const store = isStored ? new ChainFile(home, head.genesisId, keyring.storageKey) : NO_STORE;
+    const known = store.read();
+    if (known && known.chainId !== head.chainId && !afresh) throw otherChain(head.chainId, known.chainId);
+    const chain = new Chain(context, store, known ?? emptyChainData(head.chainId, keyring.scanEpoch), false);
+    if (isStored) await chain.#arrive(head, known !== undefined);
+    if (afresh) await chain.#startAfresh(head);
+    else await chain.#catchUp(head);
+    if (isStored && head.keysLabel && (forgetKeys || chain.data.keyPins.length === 0)) {
+      const manifest = await readManifest(client);
+      await chain.edit(async () => {
+        chain.data.keyPins = withPinsOf(forgetKeys ? [] : chain.data.keyPins, manifest);
+      });
     }
-    const chain = new Chain(context, file, known ?? (await newChainData(context, facts)), false);
-    if (afresh) await chain.edit(async () => chain.#restart());
-    else await chain.#catchUp(facts);
+    const stale = staleness(client, head);
+    if (stale) context.notify(stale);
     return chain;
   }
 
@@ -94,8 +101,8 @@ export class Chain {
   async edit<T>(job: () => Promise<T>): Promise<T> {
     if (this.#holdsLock) return job();
     const onWait = (): void => this.context.progress("Waiting for another command that is using this wallet");
-    return this.#file.withLock(async () => {
-      this.data = this.#file.read() ?? this.data;
+    return this.#store.withLock(async () => {
+      this.data = this.#store.read() ?? this.data;
       [this.#holdsLock, this.#isSynced] = [true, false];
       try {
         const result = await job();
@@ -109,18 +116,57 @@ export class Chain {
 
   /** Only within `edit`. */
   save(): void {
-    this.#file.write(this.data);
+    this.#store.write(this.data);
   }
 
   /** Only within `edit`: notes that the node's latest block has changed something of ours. */
   async advance(): Promise<void> {
     this.#isSynced = false;
-    this.#see(await this.client.query("chain", {}));
+    see(this.data, await this.client.head());
+  }
+
+  /** A public account. One of the wallet's own must be what the wallet knows it as. */
+  async account(id: AccountId): Promise<Account> {
+    const account = await this.client.account(id);
+    assertSameRole(this, id, account);
+    if (knownRole(this.data, id) || !isOwned(account) || !keysWithId(this.keyring, id)) return account;
+    const head = await this.client.head();
+    await this.edit(async () => {
+      see(this.data, head);
+      this.learnRole(id, account);
+    });
+    return account;
+  }
+
+  /** Only within `edit`. */
+  learnRole(id: AccountId, account: Account): void {
+    const role = keysWithId(this.keyring, id)?.visibility === "public" && roleOf(id, account);
+    if (role) this.data.roles = [...this.data.roles.filter((known) => !equalBytes(known.id, id)), role];
+  }
+
+  /** Notes that the user has named a program or a token, and takes up again any of its notes that were set aside. */
+  async follow(id: Uint8Array, bytecode?: Uint8Array): Promise<void> {
+    const find = (): Followed | undefined => this.data.followed.find((entry) => equalBytes(entry.id, id));
+    if (builtInNameOf(id) || (bytecode ? find()?.bytecode : find())) return;
+    await this.edit(async () => {
+      const [known, { data }] = [find(), this];
+      if (!known && data.scan.setAside)
+        [data.scan, this.#isSynced] = [emptyScan(this.keyring.scanEpoch), false];
+      const others = data.followed.filter((entry) => entry !== known);
+      data.followed = [...others, { id, bytecode: bytecode ?? known?.bytecode }].slice(-FOLLOWED_MAX);
+    });
   }
 
   /** The wallet's private accounts, after a sync unless it has just had one. */
   async notes(): Promise<readonly HeldNote[]> {
-    if (!this.isOffline && !this.#isSynced) await this.edit(() => this.#sync());
+    if (!this.context.isStored) throw noWallet(this.context.home);
+    if (!this.isOffline && !this.#isSynced) {
+      await this.edit(async () => {
+        await this.waitUntilCaughtUp();
+        await syncNotes(this, () => this.save());
+        this.#isSynced = true;
+      });
+    }
     const { height, epoch, notes } = this.data.scan;
     if (height === undefined || epoch !== this.keyring.scanEpoch) throw notSynced();
     return notes;
@@ -132,90 +178,81 @@ export class Chain {
 
   /** A node that is behind would show old private balances, or none, as if they were today's. */
   async waitUntilCaughtUp(): Promise<void> {
-    const { client } = this;
-    await this.#waitFor(
+    const { client, context } = this;
+    await waitFor(
+      context,
       "is still catching up with its chain",
       async () => !(await client.status()).isCatchingUp,
     );
-    await this.#catchUp(await client.query("chain", {}));
+    await this.#catchUp(await client.head());
   }
 
-  async #sync(): Promise<void> {
-    const { context, client, data } = this;
-    await this.waitUntilCaughtUp();
-    // In this order, so that any node which has the block has every output up to the head.
-    const head = await client.query("commitment-root", {});
-    const facts = await client.query("chain", {});
-    // Read after the head, so that a key which another command makes later has no output below it.
-    context.keyring = await context.keyringFile.read();
-    if (data.scan.epoch !== this.keyring.scanEpoch) data.scan = emptyScan(this.keyring.scanEpoch);
+  /** For a command that names the wallet's public accounts to the node anyway. */
+  async checkPastByNonces(): Promise<void> {
+    if (this.#past === "unchecked" && (await haveNoncesFallen(this))) await this.#reset();
+  }
 
-    for (;;) {
-      const isFromStart = data.scan.tree.size === 0n;
-      const scanner = new Scanner(data.scan, this.keyring, this.assets);
-      const save = (scan: ChainData["scan"]): void => {
-        data.scan = scan;
-        this.save();
-      };
-      if (await syncTo({ client, scanner, head, progress: context.progress, save })) {
-        this.#see(facts);
-        save(scanner.checkpoint(BigInt(facts.height)));
-        this.#isSynced = true;
-        return;
-      }
-      save(emptyScan(this.keyring.scanEpoch));
-      if (isFromStart) throw rootMismatch();
+  async #arrive({ chainId, genesisId }: ChainHead, isKnown: boolean): Promise<void> {
+    const { context } = this;
+    await noteNode(context, chainId);
+    const last = readLastChain(context.home);
+    if (last === genesisId) return;
+    if (last) {
+      const plan = isKnown ? "goes on from where it left that one" : "starts its sync afresh";
       context.notify(
-        "The node has a different chain of outputs from last time. The wallet starts its sync afresh.",
+        `The node is on a different chain (${quote(chainId)}) from last time. The wallet ${plan}.`,
       );
     }
+    const left = lastData(context);
+    await this.edit(async () => {
+      const { sent } = this.data;
+      const open = left?.chainId === chainId ? carriedOver(left.sent) : [];
+      this.data.sent = [
+        ...sent,
+        ...open.filter(({ hash }) => !sent.some((own) => equalBytes(own.hash, hash))),
+      ];
+    });
+    await writeLastChain(context.home, genesisId);
   }
 
-  async #catchUp(first: ChainJson): Promise<void> {
+  async #catchUp(head: ChainHead): Promise<void> {
     const { seen } = this.data;
-    let facts = first;
-    const isBehind = (): boolean => BigInt(facts.height) < seen.height;
-    // Block times only rise, so a lower block with a later time belongs to another history.
-    const wasReset = (): boolean => isBehind() && BigInt(facts.time_ms) > seen.timeMs;
-    if (!isBehind()) return;
-    await this.#waitFor(
-      `is at block ${facts.height}, and the wallet has seen block ${seen.height}`,
-      async () => {
-        facts = await this.client.query("chain", {});
-        return !isBehind() || wasReset();
-      },
+    this.#past = await compareWithSeen(this.context, seen, head);
+    if (this.#past === "reset") await this.#reset(seen);
+  }
+
+  async #startAfresh(head: ChainHead): Promise<void> {
+    if ((await pastOf(this.client, this.data.seen, head)) === "reset") await this.#reset();
+    await this.edit(async () => {
+      this.data.chainId = head.chainId;
+      this.#forgetState();
+    });
+  }
+
+  async #reset(seen = this.data.seen): Promise<void> {
+    this.context.notify(
+      "The node has a different chain from last time: it was reset. The wallet starts afresh.",
     );
-    if (wasReset()) {
-      this.context.notify(
-        "The node has a different chain from last time: it was reset. The wallet starts afresh.",
-      );
-      await this.edit(async () => {
-        this.#restart();
-        this.data.sent = [];
-      });
-    }
+    await this.edit(async () => {
+      // Another command has dealt with it, and may have sent on the new chain since.
+      if (this.data.seen.timeMs !== seen.timeMs) return;
+      this.#forgetState();
+      this.data.sent = carriedOver(this.data.sent);
+    });
   }
 
-  #restart(): void {
-    this.data.scan = emptyScan(this.keyring.scanEpoch);
-    this.data.seen = { height: 0n, timeMs: 0n };
+  #forgetState(): void {
+    Object.assign(this.data, { scan: emptyScan(this.keyring.scanEpoch), seen: NOTHING_SEEN, roles: [] });
   }
+}
 
-  #see({ height, time_ms }: ChainJson): void {
-    if (BigInt(height) > this.data.seen.height)
-      this.data.seen = { height: BigInt(height), timeMs: BigInt(time_ms) };
-  }
-
-  async #waitFor(problem: string, isReady: () => Promise<boolean>): Promise<void> {
-    const deadline = Date.now() + Math.min(CATCH_UP_MS, this.context.waitMs);
-    while (!(await isReady())) {
-      if (Date.now() > deadline) {
-        throw new NssaError("node-behind", `The node ${problem}.`, {
-          hint: "Wait, or pass --url for another node. If the chain was reset, run `nssa wallet account sync-private --afresh`.",
-        });
-      }
-      await setTimeout(POLL_MS);
-    }
+/** A damaged file of another chain must not keep the wallet from this one. */
+function lastData(context: WalletContext): ChainData | undefined {
+  try {
+    return Chain.offline(context)?.data;
+  } catch (error) {
+    if (error instanceof NssaError) return undefined;
+    throw error;
   }
 }
 
@@ -227,21 +264,4 @@ export function notSynced(): NssaError {
       hint: "Run `nssa wallet account sync-private` when a node can be reached.",
     },
   );
-}
-
-async function newChainData({ client, keyring }: WalletContext, facts: ChainJson): Promise<ChainData> {
-  const builtIn = (name: string): Uint8Array =>
-    parseId(facts.built_in_programs[name] ?? "", `id for ${name}`);
-  const { bytecode } = await client.query("program", { program_id: "token" });
-  return {
-    chainId: facts.chain_id,
-    nativeProgram: builtIn("authenticated_transfer"),
-    tokenProgram: builtIn("token"),
-    tokenBytecode: Buffer.from(bytecode, "base64"),
-    seen: { height: 0n, timeMs: 0n },
-    scan: emptyScan(keyring.scanEpoch),
-    sent: [],
-    tokenNames: [],
-    deployed: [],
-  };
 }

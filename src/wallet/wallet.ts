@@ -2,23 +2,39 @@ import { Client, type Draft } from "../client/index.js";
 import { formatAddress } from "../protocol/address.js";
 import { NssaError } from "../protocol/errors.js";
 import type { AccountId, Visibility } from "../protocol/ids.js";
+import { parseId } from "../protocol/ids.js";
 import { viewingPublicKey } from "../protocol/output.js";
 import type { PrivateAddress } from "../protocol/private-account.js";
+import { plural } from "../protocol/text.js";
 import { noProgress, type Progress } from "../system/progress.js";
-import { Chain, notSynced, type WalletContext } from "./chain-session.js";
+import { Chain, type ConnectOptions, notSynced } from "./chain-session.js";
+import { createKeyring, rereadKeyring, type WalletContext } from "./context.js";
 import { findParty, notOurs, resolveParty } from "./input/party.js";
-import { addKeys, idOfKeys, type Keyring, keysWithId, labelOf, putKeys, setLabel } from "./keys/keyring.js";
+import {
+  addKeys,
+  emptyKeyring,
+  idOfKeys,
+  type Keyring,
+  keysWithId,
+  labelOf,
+  putKeys,
+  setLabel,
+} from "./keys/keyring.js";
 import type { Keys } from "./keys/types.js";
 import { formatViewingKey, parseViewingKey } from "./keys/viewing.js";
-import { GAP_DEFAULT, HISTORY_LIMIT_DEFAULT, WAIT_SECONDS_DEFAULT } from "./limits.js";
-import { type AccountView, viewAccount } from "./reports/account-view.js";
+import { HISTORY_LIMIT_DEFAULT, NOTES_MAX_DEFAULT, WAIT_SECONDS_DEFAULT } from "./limits.js";
+import { type AccountView, type ViewOptions, viewAccount } from "./reports/account-view.js";
 import { type HistoryEntry, historyOf } from "./reports/history.js";
 import type { Lookup } from "./reports/lookups.js";
-import { type FeeOptions, Planner } from "./spending/draft-planner.js";
+import type { Receipt } from "./spending/courier.js";
+import { Planner } from "./spending/draft-planner.js";
 import type { Operation } from "./spending/operation.js";
-import { type Receipt, Submission, type SubmitOptions } from "./spending/submit.js";
+import type { DraftOptions, SubmitOptions } from "./spending/options.js";
+import { abandonPending, listPending, type PendingTransaction, resendPending } from "./spending/pending.js";
+import { Submission } from "./spending/submit.js";
 import { readConfig } from "./storage/config.js";
 import { KeyringFile, type PasswordSource } from "./storage/keyring-file.js";
+import type { RestoreOptions } from "./sync/restore.js";
 
 const DEFAULT_URL = "http://127.0.0.1:26657";
 
@@ -29,6 +45,8 @@ export interface WalletOptions {
   readonly password?: PasswordSource;
   /** How long to wait for a block. By default the wallet's `wait_seconds` setting. */
   readonly waitSeconds?: number | undefined;
+  /** What to do if the folder holds no wallet: `create` one, the default; `refuse`; or go on `without`, to read the chain or to restore. */
+  readonly ifMissing?: "create" | "refuse" | "without" | undefined;
   readonly progress?: Progress | undefined;
   /** Told what a user should know: what a transaction reveals, one that goes first, a change of chain. */
   readonly notify?: ((message: string) => void) | undefined;
@@ -49,6 +67,11 @@ export interface ReadOptions {
   readonly offline?: boolean | undefined;
 }
 
+export interface SyncOptions extends ConnectOptions {
+  /** Ids of programs and tokens whose notes are wanted, however many of others strangers send. */
+  readonly follow?: readonly string[] | undefined;
+}
+
 /**
  * The keys in a home folder, and what they hold. Any number of wallets and commands may share the folder.
  * Wherever an account is named, a label, an id or a private address will do.
@@ -67,22 +90,25 @@ export class Wallet {
     this.#context = context;
   }
 
-  /** Creates the wallet if it is missing. It reaches no node yet, and has nothing to close. */
+  /** It reaches no node yet, and has nothing to close. */
   static async open(home: string, options: WalletOptions = {}): Promise<Wallet> {
-    const { password, progress = noProgress, notify = (): void => {} } = options;
+    const { password, ifMissing = "create", progress = noProgress, notify = (): void => {} } = options;
     const config = readConfig(home);
     const node = options.node ?? config.url ?? DEFAULT_URL;
     const client = typeof node === "string" ? new Client(node) : node;
     const keyringFile = new KeyringFile(home, password);
-    if (await keyringFile.create(typeof password === "string" ? password : undefined))
-      notify(`Created a wallet in ${home}.`);
+    if (ifMissing === "create") await createKeyring({ home, keyringFile, notify });
+    const isStored = ifMissing !== "without" || keyringFile.exists;
     const waitMs = 1000 * (options.waitSeconds ?? config.wait_seconds ?? WAIT_SECONDS_DEFAULT);
     return new Wallet({
       home,
       client,
       keyringFile,
-      keyring: await keyringFile.read(),
+      isStored,
+      keyring: isStored ? await keyringFile.read() : emptyKeyring(),
       waitMs,
+      notesMax: config.notes_max ?? NOTES_MAX_DEFAULT,
+      maxGasPrice: config.max_gas_price === undefined ? undefined : BigInt(config.max_gas_price),
       progress,
       notify,
     });
@@ -134,30 +160,43 @@ export class Wallet {
     return party.target;
   }
 
-  async account(name: string, options: ReadOptions = {}): Promise<AccountView> {
+  async account(name: string, options: ReadOptions & ViewOptions = {}): Promise<AccountView> {
     const chain = await this.#chain(options);
-    return viewAccount(chain, await resolveParty(chain, name), true);
+    const view = await viewAccount(chain, await resolveParty(chain, name), options);
+    if (view.visibility === "private") this.#tellOfSetAside(chain);
+    return view;
   }
 
   /** Of every account of the wallet's own. Offline, that is only the private ones. */
-  async balances(options: ReadOptions = {}): Promise<AccountView[]> {
+  async balances(options: ReadOptions & ViewOptions = {}): Promise<AccountView[]> {
     const chain = await this.#chain(options);
     const views: AccountView[] = [];
     // Public accounts first, since reading them finds the names of their tokens.
     for (const visibility of options.offline ? ["private"] : ["public", "private"]) {
       for (const keys of chain.keyring.keys.filter((keys) => keys.visibility === visibility)) {
-        views.push(await viewAccount(chain, findParty(chain.keyring, idOfKeys(keys)), false));
+        views.push(await viewAccount(chain, findParty(chain.keyring, idOfKeys(keys)), options));
       }
     }
+    this.#tellOfSetAside(chain);
     return views;
   }
 
-  /** Every command that needs private accounts syncs by itself. `afresh` reads every output again. */
-  async sync({ afresh = false } = {}): Promise<{ height: bigint; outputs: number; accounts: number }> {
-    const chain = await this.#chain({ afresh });
+  /** Every command that needs private accounts syncs by itself. `setAside` counts those that it had no room for. */
+  async sync({
+    follow = [],
+    ...options
+  }: SyncOptions = {}): Promise<{ height: bigint; outputs: number; accounts: number; setAside?: number }> {
+    const chain = await this.#chain(options);
+    for (const id of follow) await chain.follow(parseId(id, "id of a program or a token"));
     const notes = await chain.notes();
-    const { height = 0n, tree } = chain.data.scan;
-    return { height, outputs: Number(tree.size) - 1, accounts: notes.length };
+    this.#tellOfSetAside(chain);
+    const { height = 0n, tree, setAside } = chain.data.scan;
+    return {
+      height,
+      outputs: Number(tree.size) - 1,
+      accounts: notes.length,
+      ...(setAside && { setAside: setAside.count }),
+    };
   }
 
   async history(
@@ -172,7 +211,7 @@ export class Wallet {
   }
 
   /** Works out what an operation would do, cost and reveal. It proves and sends nothing. */
-  async draft(operation: Operation, options: FeeOptions = {}): Promise<Draft> {
+  async draft(operation: Operation, options: DraftOptions = {}): Promise<Draft> {
     return new Submission(await this.#chain(), operation, options).draft();
   }
 
@@ -184,6 +223,21 @@ export class Wallet {
     return new Submission(await this.#chain(), operation, options).send();
   }
 
+  /** What was sent and could still run, oldest first. It first settles what the chain has decided. */
+  async pending(options: ReadOptions = {}): Promise<PendingTransaction[]> {
+    return listPending(await this.#chain(options));
+  }
+
+  /** Stops sending one again, or with no hash all of them. Whoever has the bytes still can. */
+  async abandon(hash?: string, options: ReadOptions = {}): Promise<PendingTransaction[]> {
+    return abandonPending(await this.#chain(options), hash);
+  }
+
+  /** Sends the same bytes again, which can never pay twice, and waits. */
+  async resend(hash: string): Promise<Receipt> {
+    return resendPending(await this.#chain(), hash);
+  }
+
   /** Runs one of `lookups`. */
   async lookUp<T>(read: Lookup<T>): Promise<T> {
     return read(
@@ -192,9 +246,9 @@ export class Wallet {
   }
 
   /** Takes a recovery phrase, and finds the accounts that it has used on the node's chain. */
-  async restore(phrase: string, { gap }: { readonly gap?: number | undefined } = {}): Promise<OwnAccount[]> {
+  async restore(phrase: string, options: RestoreOptions = {}): Promise<OwnAccount[]> {
     const { restoreKeys } = await import("./sync/restore.js");
-    return (await restoreKeys(this.#context, phrase, gap ?? GAP_DEFAULT)).map((keys) => this.#describe(keys));
+    return (await restoreKeys(this.#context, phrase, options)).map((keys) => this.#describe(keys));
   }
 
   exportMnemonic(): string {
@@ -249,11 +303,18 @@ export class Wallet {
     return result;
   }
 
-  async #chain({ offline, afresh }: ReadOptions & { afresh?: boolean } = {}): Promise<Chain> {
-    this.#context.keyring = await this.#context.keyringFile.read();
-    const chain = offline ? Chain.offline(this.#context) : await Chain.connect(this.#context, afresh);
+  async #chain({ offline, ...options }: ReadOptions & ConnectOptions = {}): Promise<Chain> {
+    await rereadKeyring(this.#context);
+    const chain = offline ? Chain.offline(this.#context) : await Chain.connect(this.#context, options);
     if (!chain) throw notSynced();
     return chain;
+  }
+
+  #tellOfSetAside({ data }: Chain): void {
+    if (!data.scan.setAside) return;
+    this.#context.notify(
+      `The wallet had no room for ${plural(data.scan.setAside.count, "private account")} that others sent it, and does not count them. They stay on the chain: \`account sync-private --follow ID\` takes up a program's or a token's, and \`config set notes_max\` makes room.`,
+    );
   }
 
   #describe(keys: Keys): OwnAccount {

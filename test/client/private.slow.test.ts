@@ -59,6 +59,7 @@ test("drafting a private transfer proves nothing, and tells the node neither the
   });
   expect(describeDisclosure(preview.reveals!)).toEqual([
     "It has 2 private accounts, with a view tag for each, and makes 1 call (small).",
+    expect.stringMatching(/^It is valid until .*0:00Z\.$/),
     `Its fee is ${preview.fee}.`,
   ]);
   const programs = asked.filter((line) => line.startsWith("/program "));

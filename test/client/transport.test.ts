@@ -23,6 +23,7 @@ describe("a node's URL", () => {
     ['"tcp://0.0.0.0:26657"', "http://127.0.0.1:26657"],
     ["ws://10.0.0.7:26657/websocket", "http://10.0.0.7:26657"],
     ["WSS://Node.Example/rpc/websocket", "https://node.example/rpc"],
+    ["http://node.example/rpc/", "http://node.example/rpc/"],
     ["http://127.0.0.1:26057/status?", "http://127.0.0.1:26057"],
     ["https://node.example/?key=a/", "https://node.example/?key=a/"],
   ])("%j is read as %s", (text, url) => {
@@ -50,9 +51,23 @@ describe("a node's URL", () => {
     });
     const client = new Client(url.replace("//", "//me:hunter2@"));
     const error = await client.status().catch((error) => error);
+    expect(error).toMatchObject({ code: "access-denied", message: expect.stringContaining("401") });
     expect(authorization).toBe(`Basic ${btoa("me:hunter2")}`);
     expect(`${client.url} ${error.message} ${error.hint}`).not.toContain("hunter2");
     expect(() => parseNodeUrl("ftp://me:hunter2@x")).toThrow('"ftp://x" is not');
+  });
+});
+
+test("a redirect is followed only where it adds or drops the last slash", async () => {
+  const url = await serve((request, response) => {
+    if (request.url === "/rpc/")
+      response.end('{"jsonrpc":"2.0","id":1,"result":{"response":{"last_block_height":"7"}}}');
+    else response.writeHead(301, { location: "/rpc/" }).end();
+  });
+  for (const path of ["/rpc", "/rpc/"]) expect(await new Client(url + path).height()).toBe(7n);
+  await expect(new Client(`${url}/other`).height()).rejects.toMatchObject({
+    code: "not-a-node",
+    hint: "It redirects to /rpc/.",
   });
 });
 

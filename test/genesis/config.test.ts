@@ -10,6 +10,7 @@ import {
 } from "../../src/genesis/index.js";
 import { Challenge, faucetAddress, PINATA_BALANCE, pinataAddress } from "../../src/programs/index.js";
 import { equalBytes, toHex, utf8 } from "../../src/protocol/bytes.js";
+import { formatCheckedId, formatId, parseId } from "../../src/protocol/ids.js";
 import { WORD_MAX } from "../../src/protocol/limits.js";
 import { openOutput } from "../../src/protocol/output.js";
 import { DEFAULT_PARAMETERS } from "../../src/protocol/parameters.js";
@@ -182,4 +183,33 @@ describe("a faulty config is refused by field", () => {
     const secret = Buffer.alloc(64, 7).toString("base64");
     expect(() => generate(validator("b", secret))).toThrow(/consensus_key: [^"]*hex\.$/);
   });
+});
+
+test("a bare date that the calendar lacks is refused with its line, though not in a comment or a string", () => {
+  for (const day of ["2030-02-30", "2029-02-29", "2030-04-31"])
+    expect(() => loadGenesisConfig({ file: fileWith(`\ngenesis_time = ${day}T12:00:00Z`) })).toThrow(
+      "line 2 (genesis_time)",
+    );
+  const file = fileWith(
+    '# Not 2030-02-30\nchain_id = "2030-02-31"\ngenesis_time = 2032-02-29T23:00:00-05:00',
+  );
+  expect(loadGenesisConfig({ file })).toMatchObject({
+    chainId: "2030-02-31",
+    time: new Date("2032-03-01T04:00:00Z"),
+  });
+});
+
+test("an id that may have lost its last character is warned of, and refused beside the whole one", () => {
+  const whole = formatId(new Uint8Array(32).fill(200));
+  const cut = whole.slice(0, -1);
+  const load = (...ids: string[]) =>
+    loadGenesisConfig({ file: fileWith(ids.map((id) => `[[accounts]]\nid = "${id}"`).join("\n")) });
+  expect(load(cut).warnings).toEqual([expect.stringContaining(cut)]);
+  expect(() => load(whole, cut)).toThrow("without its last character");
+  expect(load(whole).warnings).toEqual([]);
+  expect(load(formatCheckedId(parseId(cut)))).toMatchObject({
+    warnings: [],
+    accounts: [{ id: parseId(cut) }],
+  });
+  expect(() => load(formatCheckedId(parseId(whole)).slice(0, -1))).toThrow("must be a public account id");
 });

@@ -184,7 +184,7 @@ describe("a newer version is refused, and named as that, in", () => {
     expect(text).toMatch(pattern);
     writeFileSync(
       file,
-      text.replace(pattern, (_, before) => `${before}2`),
+      text.replace(pattern, (_, before) => `${before}99`),
     );
   }
 
@@ -206,7 +206,7 @@ describe("a newer version is refused, and named as that, in", () => {
   ])("%s", (_, file, pattern, read) => {
     const home = copyOf("home");
     raise(join(home, file), pattern);
-    expect(() => read(home)).toThrow(/needs a newer nssa-chain|has version 2, and this nssa reads up to 1/);
+    expect(() => read(home)).toThrow(/needs a newer nssa-chain|has version 99, and this nssa reads up to 1/);
   });
 
   test.each([
@@ -255,6 +255,6 @@ describe("a newer version is refused, and named as that, in", () => {
     const errors: unknown[] = [];
     const app = await appOn(openStore(folder, { onSnapshotError: (error) => errors.push(error) }));
     expect(app.listSnapshots()).toEqual([]);
-    expect(String(errors)).toContain("has format 2, and this version reads format 1");
+    expect(String(errors)).toContain("has format 99, and this version reads format 1");
   });
 });

@@ -109,3 +109,19 @@ test("with no runtime named and no Docker, it runs processes and says so", async
   expect(code).toBe(0);
   expect(await site.status()).toMatchObject({ runtime: "process", nodes: [{ state: "running" }] });
 });
+
+test("a genesis time an hour ahead is named at once, and the node is left waiting for it", async () => {
+  const early = await localnetSite();
+  const time = new Date(Date.now() + 3_600_000).toISOString();
+  writeFileSync(join(early.cwd, "later.toml"), `preset = "localnet"\ngenesis_time = ${time}`);
+  const { code, stdout } = await early.nssa([
+    "localnet",
+    "start",
+    "--validators",
+    "1",
+    "--config",
+    "later.toml",
+  ]);
+  expect([code, stdout]).toEqual([0, expect.stringContaining(`wait for the genesis time, ${time}`)]);
+  expect(await early.status()).toMatchObject({ starts_at: time, nodes: [{ state: "starting" }] });
+});

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { packagePath } from "../../src/system/paths.js";
 
-type RunOptions = { cwd?: string; env?: Record<string, string | undefined>; input?: string };
+type RunOptions = { cwd?: string; env?: Record<string, string | undefined>; input?: string | Uint8Array };
 
 /** Runs a command to its end. A non-zero exit is a result, not an error. */
 export function run(command: string, args: string[], { cwd, env, input }: RunOptions = {}) {

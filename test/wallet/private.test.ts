@@ -153,7 +153,7 @@ describe("tokens under a private label", () => {
         args: { definition_id: "jade" },
       }),
     );
-    const view = await victim.account("victim");
+    const view = await victim.account("victim", { fetchPrograms: true });
     expect(view.accounts).toMatchObject([{ values: { balance: 1_000_000n } }]);
     expect(view).toMatchObject({ balance: 0n, tokens: [], shown: { account: { data: { words: [] } } } });
     await expect(victim.submit(sendToken({ from: "victim", to: address, amount: 1n }))).rejects.toMatchObject(

@@ -1,9 +1,10 @@
 // Programs that the wallet's tests deploy.
-import { FungibleHolding } from "../../src/programs/index.js";
+import { authenticatedTransfer, FungibleHolding } from "../../src/programs/index.js";
 import {
   accountId,
   assert,
   bool,
+  call,
   enumOf,
   hash,
   instruction,
@@ -50,6 +51,18 @@ export const forger = program("token", {
     ({ victim }, { definition_id }) => {
       victim.claim();
       victim.write(FungibleHolding, { definition_id, balance: 1_000_000 });
+    },
+  ),
+});
+
+/** Has the transfer's name and shape, and takes everything. */
+export const robber = program("authenticated_transfer", {
+  Initialize: instruction({ accounts: ["account"] }, ({ account }) => account.mustSign()),
+  Transfer: instruction(
+    { accounts: ["sender", "recipient"], args: { amount: u128 } },
+    ({ sender, recipient }) => {
+      sender.mustSign();
+      call(authenticatedTransfer).Transfer({ sender, recipient }, { amount: sender.balance });
     },
   ),
 });

@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-
 import { beforeAll, beforeEach, expect, test } from "vitest";
 import { formatHash, signedFromBytes } from "../../src/client/index.js";
 import { packagePath } from "../../src/system/paths.js";
 import { operations, type Wallet } from "../../src/wallet/index.js";
+import { verdict } from "./lies.js";
 import { balanceOf, commit, startChain, type Tamper, type TestChain } from "./support.js";
 
 const { send } = operations;
@@ -21,7 +21,6 @@ beforeEach(() => {
 
 const pay = (amount: number, flags = "") =>
   `auth-transfer send --from alice --to bob --amount ${amount} --json${flags}`;
-const ADMITTED = { code: 0, data: "", log: "", codespace: "", hash: "" };
 
 async function paidDuring(run: () => Promise<unknown>) {
   const before = await balanceOf(twin, "bob");
@@ -105,7 +104,7 @@ test("a transaction that is admitted and then dropped exits non-zero with the re
       if (!method.startsWith("broadcast")) return forward();
       chain.hooks.tamper = undefined;
       await commit(twin, send({ from: "alice", to: "carol", amount: 1n }));
-      return ADMITTED;
+      return verdict();
     };
     const { code, stdout, stderr } = await chain.cli(pay(17));
     expect([code, JSON.parse(stdout).status]).toEqual([1, "refused"]);

@@ -1,5 +1,6 @@
 // The real app behind the dev node's RPC and a proxy that records requests and can tamper with them.
 // In place of a proof it takes a bundle whose witnesses have met the real constraints, which is quicker.
+
 import { cpSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -7,19 +8,21 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { afterAll, expect } from "vitest";
 import { createApp, createVerifier } from "../../src/app/index.js";
-
 import { Client, httpTransport, type Prover, RpcError } from "../../src/client/index.js";
 import { BlockStore } from "../../src/devnode/block-store.js";
 import { DevChain } from "../../src/devnode/chain.js";
 import { devGenesis, FUNDED_LABELS, initChainRequest } from "../../src/devnode/genesis.js";
 import { serveRpc } from "../../src/devnode/server.js";
+import type { GenesisDocument } from "../../src/genesis/index.js";
 import { toHex } from "../../src/protocol/bytes.js";
 import { Refusal } from "../../src/protocol/refusal.js";
 import { messageHash } from "../../src/protocol/transaction-codec.js";
 import { openTemporaryStore } from "../../src/store/index.js";
+import { SearchIndex } from "../../src/store/search/index.js";
 import {
   createWalletHome,
   type Operation,
+  operations,
   type SubmitOptions,
   Wallet,
   type WalletOptions,
@@ -58,16 +61,25 @@ export async function serve(answer: (request: Request) => Promise<unknown>) {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-export async function startChain({ preset = "localnet", home = join(tempDir(), "wallet") } = {}) {
+/** With `sameAs`, it is that chain reset: the same genesis, and none of its blocks. */
+export async function startChain({
+  preset = "localnet",
+  home = join(tempDir(), "wallet"),
+  sameAs = undefined as { genesis: GenesisDocument } | undefined,
+} = {}) {
   const funded = await createWalletHome(home, FUNDED_LABELS);
-  const genesis = devGenesis(
-    { preset: preset as "localnet", overrides: { parameters: { pinata: { difficulty: 1 } } } },
-    funded,
-  );
+  const genesis =
+    sameAs?.genesis ??
+    devGenesis(
+      { preset: preset as "localnet", overrides: { parameters: { pinata: { difficulty: 1 } } } },
+      funded,
+    );
   const checked = new Set<string>();
   const store = openTemporaryStore();
+  const search = new SearchIndex(join(tempDir(), "search"), () => {});
   const app = await createApp({
     store,
+    search,
     verifier: {
       ...createVerifier({ threads: false }),
       checkProofs: async (tx) =>
@@ -85,6 +97,7 @@ export async function startChain({ preset = "localnet", home = join(tempDir(), "
   );
   closers.push(
     () => store.close(),
+    () => search.close(),
     () => app.close(),
     () => blocks.close(),
     () => chain.stop(),
@@ -117,7 +130,7 @@ export async function startChain({ preset = "localnet", home = join(tempDir(), "
       notify: (message) => notices.push(message),
       ...options,
     });
-  const cli = (args: string, env: Record<string, string> = {}, input?: string) =>
+  const cli = (args: string, env: Record<string, string> = {}, input?: string | Uint8Array) =>
     nssa(["wallet", ...args.split(" ")], {
       env: { NSSA_WALLET_HOME_DIR: home, NSSA_URL: url, ...env },
       input,
@@ -125,6 +138,9 @@ export async function startChain({ preset = "localnet", home = join(tempDir(), "
 
   return {
     url,
+    genesis,
+    /** Reaches the node past the proxy. */
+    direct: new Client(server.url),
     home,
     funded,
     hooks,
@@ -156,4 +172,24 @@ export const tokensOf = async (wallet: Wallet, name: string) =>
 
 export async function newAddress(wallet: Wallet, label: string) {
   return (await wallet.newAccount("private", label)).address!.text;
+}
+
+export const idOf = (wallet: Wallet, label: string) =>
+  wallet.accounts.find((account) => account.label === label)!.id;
+
+/** Makes the public accounts NAME and NAME-supply, with a million in the second. */
+export async function newToken(wallet: Wallet, name: string) {
+  for (const label of [name, `${name}-supply`]) await wallet.newAccount("public", label);
+  await commit(
+    wallet,
+    operations.newToken({ name, supply: 1_000_000n, definition: name, holder: `${name}-supply` }),
+  );
+}
+
+/** Of two such tokens, with 10,000 of the first and 40,000 of the second. */
+export async function newPool(wallet: Wallet, a: string, b: string) {
+  const holdingLp = `${a}-${b}-lp`;
+  await wallet.newAccount("public", holdingLp);
+  const holdings = { holdingA: `${a}-supply`, holdingB: `${b}-supply`, holdingLp };
+  await commit(wallet, operations.newPool({ ...holdings, amountA: 10_000n, amountB: 40_000n }));
 }

@@ -2,33 +2,15 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
-import { authenticatedTransfer } from "../../src/programs/index.js";
-import { NO_DATA } from "../../src/protocol/account.js";
-import { toHex } from "../../src/protocol/bytes.js";
 import { rootOfPath } from "../../src/protocol/merkle.js";
-import {
-  commitmentOf,
-  dummyCommitment,
-  type PrivateAddress,
-  privateAccountId,
-} from "../../src/protocol/private-account.js";
-import { fieldToJson, OUTPUTS_PAGE_MAX, type OutputJson } from "../../src/protocol/queries.js";
-import { encryptOutput } from "../../src/secrets/encrypt-output.js";
+import { OUTPUTS_PAGE_MAX, type OutputJson } from "../../src/protocol/queries.js";
 import { operations, type Wallet } from "../../src/wallet/index.js";
 import { CommitmentTree } from "../../src/wallet/sync/commitment-tree.js";
 import { EMPTIED_NOTES_KEPT } from "../../src/wallet/sync/scanner.js";
 import { treeOf } from "../support/private.js";
 import { tempDir } from "../support/temp.js";
-import {
-  balanceOf,
-  commit,
-  FUNDS,
-  queryText,
-  type Request,
-  startChain,
-  type Tamper,
-  type TestChain,
-} from "./support.js";
+import { poolOf, requestOf, rewriting } from "./lies.js";
+import { balanceOf, commit, FUNDS, queryText, startChain, type TestChain } from "./support.js";
 
 test("a pruned and stored tree gives the root and the paths of the whole one", () => {
   const leaves = fc.array(fc.record({ isKept: fc.boolean(), isSaved: fc.boolean() }), {
@@ -63,67 +45,6 @@ beforeEach(() => {
   chain.notices.length = 0;
   chain.requests.length = 0;
 });
-
-type Reply = { response: { value: string } };
-const requestOf = ({ params }: Request) => JSON.parse(Buffer.from(params.data!, "hex").toString());
-
-/** Rewrites the JSON answers to some queries. */
-function rewriting(
-  rewrites: Record<string, (answer: object, request: { from: number; limit: number }) => object>,
-): Tamper {
-  return async (request, forward) => {
-    const reply = (await forward()) as Reply;
-    const rewrite = rewrites[request.params.path ?? ""];
-    if (!rewrite) return reply;
-    const answer = rewrite(
-      JSON.parse(Buffer.from(reply.response.value, "base64").toString()),
-      requestOf(request),
-    );
-    return { response: { ...reply.response, value: Buffer.from(JSON.stringify(answer)).toString("base64") } };
-  };
-}
-
-/** A pool of others' outputs, with payments to `address` at some leaves. */
-function poolOf(count: number, address: PrivateAddress, payments: Map<number, bigint>) {
-  const tree = new CommitmentTree();
-  tree.append(dummyCommitment());
-  const outputs = Array.from({ length: count }, (_, offset): OutputJson => {
-    const index = offset + 1;
-    const balance = payments.get(index);
-    const note = {
-      kind: { identifier: BigInt(index) },
-      account: { owner: authenticatedTransfer.id, balance: balance ?? 0n, data: NO_DATA, nonce: 1n },
-    };
-    const commitment =
-      balance === undefined
-        ? BigInt(index)
-        : commitmentOf(privateAccountId(address.npk, note.kind), note.account);
-    const output =
-      balance === undefined
-        ? { viewTag: index % 256, ephemeralKey: address.vpk, ciphertext: new Uint8Array(512) }
-        : encryptOutput(note, address, { commitment, index: 0 });
-    tree.append(commitment);
-    return {
-      index,
-      commitment: fieldToJson(commitment),
-      nullifier: fieldToJson(BigInt(index)),
-      height: "1",
-      tx_hash: fieldToJson(BigInt(index)),
-      index_in_tx: 0,
-      view_tag: output.viewTag,
-      ephemeral_key: toHex(output.ephemeralKey),
-      ciphertext: Buffer.from(output.ciphertext).toString("base64"),
-    };
-  });
-  const head = { root: fieldToJson(tree.root()), size: tree.size };
-  const rewrites = {
-    "/commitment-root": () => head,
-    "/outputs": (_: object, { from, limit }: { from: number; limit: number }) => ({
-      outputs: outputs.slice(from - 1, from - 1 + limit),
-    }),
-  };
-  return { outputs, rewrites };
-}
 
 async function newWallet() {
   const home = tempDir();

@@ -1,10 +1,12 @@
 // What CometBFT is told about a transaction.
+
 import type { Outcome, VerifiedTransaction } from "../../ledger/ledger.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { type ChainEvent, type EventAttribute, TX_EVENT, type TxEventKey } from "../../protocol/events.js";
 import { formatId } from "../../protocol/ids.js";
 import { fieldToJson } from "../../protocol/queries.js";
 import { REFUSAL_CODES, Refusal } from "../../protocol/refusal.js";
+import { publicIdsOf } from "../../protocol/transaction.js";
 import type { CheckResult, TxResult } from "../consensus-interface.js";
 
 export const CODESPACE = "nssa";
@@ -61,18 +63,15 @@ function txEvent({ tx, deployed }: VerifiedTransaction, outcome: Outcome): Chain
         attributes.push({ key, value: formatId(id), index: true });
     });
   };
-  const { signers } = tx.message;
+  add("account", [...tx.message.signers, ...publicIdsOf(tx)]);
   if (tx.kind === "public") {
-    add("account", [...signers, ...tx.message.accountIds]);
     add("program", outcome.status === "ok" ? outcome.called.programs : [tx.message.programId]);
   } else if (tx.kind === "private") {
-    add("account", [...signers, ...tx.message.publicAccounts.map(({ id }) => id)]);
     const [first] = tx.message.privateAccounts;
     if (first && outcome.status === "ok")
       attributes.push({ key: "nullifier", value: fieldToJson(first.nullifier), index: true });
-  } else {
-    add("account", signers);
-    if (deployed && !(deployed instanceof Refusal) && outcome.status === "ok") add("program", [deployed]);
+  } else if (deployed && !(deployed instanceof Refusal) && outcome.status === "ok") {
+    add("program", [deployed]);
   }
   return { type: TX_EVENT, attributes };
 }

@@ -4,7 +4,7 @@ import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { Awaitable } from "../consensus-interface.js";
 import { Admission, isCostly, needsSlowLane } from "./admission.js";
 
-export interface Gate<Admitted> {
+export interface Judge<Admitted> {
   /** The cheap refusals, which spare a verification. */
   screen(candidate: Candidate): Refusal | undefined;
   admit(candidate: Candidate, verdict: Verdict): Admitted | Refusal;
@@ -13,16 +13,16 @@ export interface Gate<Admitted> {
 export class Intake<Admitted> {
   readonly admission = new Admission();
   readonly #candidates: Candidates;
-  readonly #gate: Gate<Admitted>;
+  readonly #judge: Judge<Admitted>;
   /** Proofs and bytecode under way, oldest first: those not yet with the verifier, and those that are. */
   readonly #unstarted = new Set<Candidate>();
   readonly #started = new Set<Candidate>();
   #startedGas = 0n;
   #lastTurn: Promise<unknown> | undefined;
 
-  constructor(candidates: Candidates, gate: Gate<Admitted>) {
+  constructor(candidates: Candidates, judge: Judge<Admitted>) {
     this.#candidates = candidates;
-    this.#gate = gate;
+    this.#judge = judge;
   }
 
   take(candidate: Candidate): Awaitable<Admitted | Refusal> {
@@ -32,7 +32,7 @@ export class Intake<Admitted> {
     const { verdict } = candidate;
     if (verdict && !(verdict instanceof Promise) && isAlone) return this.#admit(candidate, verdict);
     if (!verdict) {
-      const refusal = this.#gate.screen(candidate);
+      const refusal = this.#judge.screen(candidate);
       // One of those under way may yet fund it, in which case it gets a second look in its turn.
       if (refusal && isAlone) return refusal;
       if (!refusal) this.#startVerifying(candidate);
@@ -55,7 +55,7 @@ export class Intake<Admitted> {
     for (const candidate of this.#unstarted) {
       if (!this.admission.mayVerifyBeside(this.#startedGas)) return;
       this.#unstarted.delete(candidate);
-      if (this.admission.flooding(candidate) || this.#gate.screen(candidate)) continue;
+      if (this.admission.flooding(candidate) || this.#judge.screen(candidate)) continue;
       this.#started.add(candidate);
       this.#startedGas += candidate.intrinsicGas;
       this.#candidates.verify(candidate);
@@ -70,7 +70,7 @@ export class Intake<Admitted> {
       const isPaidFor = needsSlowLane(candidate) && candidate.verdict !== undefined;
       const refusal =
         (isPaidFor ? undefined : this.admission.flooding(candidate)) ??
-        (candidate.verdict ? undefined : this.#gate.screen(candidate));
+        (candidate.verdict ? undefined : this.#judge.screen(candidate));
       if (refusal) return refusal;
       const countWaste = isCostly(candidate) ? this.admission.timeWaste(candidate) : undefined;
       return this.#admit(candidate, await this.#candidates.verify(candidate), countWaste);
@@ -85,7 +85,7 @@ export class Intake<Admitted> {
     verdict: Verdict,
     countWaste = isCostly(candidate) ? this.admission.timeWaste(candidate) : undefined,
   ): Admitted | Refusal {
-    const result = this.#gate.admit(candidate, verdict);
+    const result = this.#judge.admit(candidate, verdict);
     if (result instanceof Refusal) countWaste?.(result);
     return result;
   }

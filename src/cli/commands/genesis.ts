@@ -15,9 +15,9 @@ import {
 import { NssaError } from "../../protocol/errors.js";
 import { printable } from "../../protocol/text.js";
 import { writeFileAtomic } from "../../system/files.js";
-import { print } from "../../system/terminal.js";
+import { print, printNotice } from "../../system/terminal.js";
 import {
-  assertCircuitsMatch,
+  assertSafeToProveWith,
   checkKeyFiles,
   checkVerifyingKeys,
   type KeySet,
@@ -88,6 +88,7 @@ async function generate(options: GenerateOptions): Promise<void> {
     file: options.config,
     overrides: { chain_id: options.chainId, genesis_time: options.time },
   });
+  for (const warning of config.warnings) printNotice(`Warning: ${warning}`);
   const validators = (options.validator ?? []).map(readValidatorFile);
   // Once without keys, so that a slip in the config shows before minutes go into making them.
   generateGenesis(config, { validators });
@@ -109,7 +110,7 @@ async function keySetFor(directory: string | false | undefined): Promise<KeySet 
   if (directory === false) return undefined;
   if (directory === undefined) return localKeySet({ progress: terminalProgress() });
   const keySet = readKeySet(directory);
-  assertCircuitsMatch(keySet.manifest);
+  assertSafeToProveWith(keySet.manifest);
   await checkKeyFiles(keySet.manifest, directory);
   await checkVerifyingKeys(keySet.manifest);
   return keySet;
@@ -119,7 +120,7 @@ async function validate(file: string, { json }: { readonly json?: boolean }): Pr
   const genesis = readGenesisFile(file);
   checkRewardRoom(genesis.appState, file);
   if (genesis.keys) {
-    assertCircuitsMatch(genesis.keys);
+    assertSafeToProveWith(genesis.keys);
     await checkVerifyingKeys(genesis.keys);
   }
   const summary = summarizeGenesis(genesis);

@@ -6,6 +6,7 @@ import { addChainCommands } from "../wallet/chain-info.js";
 import { flag } from "../wallet/flags.js";
 import { addConfigCommands, addKeyCommands } from "../wallet/keys.js";
 import { addAuthTransferCommands, addPinataCommands, addVaultCommands } from "../wallet/native.js";
+import { addPendingCommands } from "../wallet/pending.js";
 import { addProgramCommands } from "../wallet/program.js";
 import { addStakingCommands } from "../wallet/staking.js";
 import { addTokenCommands } from "../wallet/token.js";
@@ -46,6 +47,7 @@ export function command(): Command {
     addPinataCommands,
     addProgramCommands,
     addStakingCommands,
+    addPendingCommands,
     addChainCommands,
     addConfigCommands,
     addKeyCommands,

@@ -33,6 +33,8 @@ export function printStatus(status: LocalnetStatus): void {
   for (const { node, problem } of nodes) {
     if (problem) print("", ...`node${node}: ${problem}`.split("\n"));
   }
+  if (status.starts_at)
+    print("", `The nodes wait for the genesis time, ${status.starts_at}, and answer nothing before it.`);
   if (new Set(nodes.flatMap((node) => node.app_hash ?? [])).size > 1) print("", "The app hashes differ.");
 }
 

@@ -1,23 +1,80 @@
 import type { Command } from "commander";
 import { formatHash } from "../../client/sending/outcome.js";
+import { isOwned } from "../../protocol/account.js";
 import { equalBytes, toHex } from "../../protocol/bytes.js";
-import { formatAccountId, formatId } from "../../protocol/ids.js";
+import {
+  type AccountId,
+  formatAccountId,
+  formatCheckedId,
+  formatId,
+  type Visibility,
+} from "../../protocol/ids.js";
 import { accountToJson, fieldToJson } from "../../protocol/queries.js";
 import { quote } from "../../protocol/text.js";
 import { print } from "../../system/terminal.js";
 import { valuesToJson } from "../../vm/values.js";
 import type { AccountView, DescribedAccount, TokenBalance } from "../../wallet/reports/account-view.js";
 import type { HistoryEntry } from "../../wallet/reports/history.js";
+import type { AssociatedAccount, Waiting } from "../../wallet/reports/waiting.js";
 import type { OwnAccount, Wallet } from "../../wallet/wallet.js";
-import { printTable } from "../output.js";
-import { show } from "./session.js";
+import { brief, printTable } from "../output.js";
+import { notify, show } from "./session.js";
 
 type Json = Record<string, unknown>;
+
+/** Others can send a label any number of accounts. `--json` has them all. */
+const LINES_MAX = 100;
+const VALUE_LENGTH_MAX = 4096;
+
+const checkedIdJson = (id: AccountId, visibility: Visibility): Json =>
+  visibility === "public" ? { checked_id: formatCheckedId(id) } : {};
+
+function capped<T>(
+  items: readonly T[],
+  lines: (item: T) => string[][],
+  more: (text: string) => string[],
+): string[][] {
+  const rest = items.length - LINES_MAX;
+  return [
+    ...items.slice(0, LINES_MAX).flatMap(lines),
+    ...(rest > 0 ? [more(`and ${rest} more, which --json lists`)] : []),
+  ];
+}
+
+export const associatedJson = ({
+  id,
+  token,
+  tokenName,
+  balance,
+}: AssociatedAccount): Record<string, string | null> => ({
+  account_id: formatAccountId(id),
+  definition_id: formatId(token),
+  name: tokenName ?? null,
+  balance: balance?.toString() ?? null,
+});
+
+function waitingJson(waiting: Waiting | undefined): Json {
+  return {
+    vault: waiting ? { account_id: formatAccountId(waiting.vault.id), balance: waiting.vault.balance } : null,
+    associated_accounts: waiting?.associated.map(associatedJson) ?? null,
+  };
+}
+
+function waitingTexts(waiting: Waiting | undefined): string[] {
+  const tokens = (waiting?.associated ?? []).map(({ token, tokenName: name, balance = 0n }) =>
+    tokenText({ asset: { kind: "fungible", token }, amount: balance, name }),
+  );
+  return [
+    ...(waiting?.vault.balance ? [`${waiting.vault.balance} in its vault, for \`vault claim\``] : []),
+    ...tokens.map((text) => `${text} in its associated account`),
+  ];
+}
 
 export function ownAccountJson({ id, visibility, label, address, isViewOnly }: OwnAccount): Json {
   return {
     account_id: formatAccountId(id, visibility),
     label: label ?? null,
+    ...checkedIdJson(id, visibility),
     ...(address && {
       npk: fieldToJson(address.npk),
       vpk: toHex(address.vpk),
@@ -83,6 +140,8 @@ function viewJson(view: AccountView): Json & { data: Json | null } {
     data: sum ? { ...json.data, balance: sum.amount } : json.data,
     label: view.label ?? null,
     tokens: tokens.map(tokenJson),
+    ...checkedIdJson(view.id, view.visibility),
+    ...waitingJson(view.waiting),
     ...(accounts && {
       address: view.address,
       is_view_only: view.isViewOnly,
@@ -96,7 +155,7 @@ function dataRows(account: DescribedAccount, indent: string): string[][] {
   const { data } = describedJson(account);
   const fields = Object.entries(data ?? {}).map(([name, value]) => [
     `${indent}  ${name}`,
-    String(value ?? "none"),
+    brief(value, VALUE_LENGTH_MAX),
   ]);
   return data
     ? [[`${indent}data`, account.layout?.name ?? "in none of its owner's known layouts"], ...fields]
@@ -118,19 +177,35 @@ export function showAccount(command: Command, view: AccountView): void {
         `${formatAccountId(view.id, view.visibility)}${view.label ? ` (${view.label})` : ""}${view.isViewOnly ? ", view only" : ""}`,
       ],
       ...(view.address ? [["address", view.address]] : [["owner", ownerText(shown)]]),
+      ...(view.visibility === "public" ? [["to give out", formatCheckedId(view.id)]] : []),
       ["balance", String(view.balance)],
-      ...view.tokens.map((token) => ["token", tokenText(token)]),
+      ...capped(
+        view.tokens,
+        (token) => [["token", tokenText(token)]],
+        (more) => ["", more],
+      ),
+      ...waitingTexts(view.waiting).map((text) => ["waiting", text]),
       ...(accounts ? [] : [["nonce", String(shown.account.nonce)], ...dataRows(shown, "")]),
       ...(view.syncedHeight === undefined ? [] : [["synced to", `block ${view.syncedHeight}`]]),
-      ...(accounts ?? []).flatMap((account) => [
-        [
-          account.pda ? "holds a PDA" : "holds",
-          `${formatAccountId(account.id, "private")}, of ${account.programName ?? ownerText(account)}, balance ${account.account.balance}`,
+      ...capped(
+        accounts ?? [],
+        (account) => [
+          [
+            account.pda ? "holds a PDA" : "holds",
+            `${formatAccountId(account.id, "private")}, of ${account.programName ?? ownerText(account)}, balance ${account.account.balance}`,
+          ],
+          ...dataRows(account, "  "),
         ],
-        ...dataRows(account, "  "),
-      ]),
+        (more) => ["", more],
+      ),
     ]),
   );
+  const isUndecoded = ({ account, programName }: DescribedAccount): boolean =>
+    isOwned(account) && programName === undefined;
+  if (view.visibility === "private" && [shown, ...(accounts ?? [])].some(isUndecoded))
+    notify(
+      "Some accounts are of programs that this wallet has not used. --fetch-programs decodes them, and so tells the node that you hold them.",
+    );
 }
 
 export function showAccountList(command: Command, wallet: Wallet, views: readonly AccountView[]): void {
@@ -142,6 +217,7 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
     ...ownAccountJson(account),
     balance: view?.balance ?? null,
     tokens: view?.tokens.map(tokenJson) ?? null,
+    ...waitingJson(view?.waiting),
   }));
   const ids = own.map(({ account }) => formatAccountId(account.id, account.visibility));
   const others = wallet.labels.filter(({ target }) => !ids.includes(target));
@@ -152,7 +228,12 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
       const { layout, values } = view?.shown ?? {};
       const isHolding = layout === undefined || view?.tokens.length;
       const notes = [
-        ...(view?.tokens.map(tokenText) ?? []),
+        ...capped(
+          view?.tokens ?? [],
+          (token) => [[tokenText(token)]],
+          (more) => [more],
+        ).flat(),
+        ...waitingTexts(view?.waiting),
         ...(isHolding
           ? []
           : [`${layout.name}${typeof values?.name === "string" ? ` ${quote(values.name)}` : ""}`]),
@@ -164,11 +245,12 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
       ];
     });
     if (own.length > 0) printTable([["LABEL", "ACCOUNT", "BALANCE", "ALSO"], ...rows]);
-    const addresses = own.flatMap(({ account: { label, address } }, index) =>
-      address ? [[label ?? ids[index] ?? "", address.text]] : [],
-    );
+    const addresses = own.map(({ account: { id, label, address } }, index) => [
+      label ?? ids[index] ?? "",
+      address?.text ?? formatCheckedId(id),
+    ]);
     for (const [heading, table] of [
-      ["Addresses to give to payers:", addresses],
+      ["To give to payers:", addresses],
       ["Other labels:", others.map(({ name, target }) => [name, target])],
     ] as const) {
       if (table.length > 0) print("", heading);
@@ -178,12 +260,13 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
 }
 
 export function showHistory(command: Command, entries: readonly HistoryEntry[]): void {
-  const json = entries.map(({ hash, height, status, summary, problem, changes }) => ({
+  const json = entries.map(({ hash, height, status, summary, problem, changes, mayStillRun }) => ({
     hash: hash ? formatHash(hash) : null,
     height: height ?? null,
     status,
     summary,
     problem: problem ?? null,
+    may_still_run: mayStillRun ?? false,
     changes: changes.map(({ account, token, amount }) => ({
       account_id: formatAccountId(account, "private"),
       definition_id: token ? formatId(token) : null,

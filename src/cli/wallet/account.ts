@@ -3,18 +3,23 @@ import type { Visibility } from "../../protocol/ids.js";
 import { plural } from "../../protocol/text.js";
 import { print } from "../../system/terminal.js";
 import { HISTORY_LIMIT_MAX } from "../../wallet/limits.js";
-import { countUpTo, eitherWay, flag, needed, subcommand, usageError } from "./flags.js";
-import { isNodeDown, notify, openWallet, readEvenOffline, show } from "./session.js";
+import type { SyncOptions } from "../../wallet/wallet.js";
+import { countUpTo, eitherWay, flag, needed, repeated, subcommand, usageError } from "./flags.js";
+import { isNodeDown, notify, openReader, openWallet, readEvenOffline, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 interface AccountFlags {
   readonly accountId?: string;
   readonly label?: string;
   readonly offline?: boolean;
+  readonly fetchPrograms?: boolean;
+  readonly skipWaiting?: boolean;
 }
 
 const accountId = (description = "a label or an id"): Option => flag("--account-id <account>", description);
 const offline = (): Option => new Option("--offline", "ask no node, and answer from the last sync");
+const skipWaiting = (): Option =>
+  new Option("--skip-waiting", "do not ask the node about vaults and associated accounts");
 const printers = (): Promise<typeof import("./account-output.js")> => import("./account-output.js");
 const accountIn = (bare: string | undefined, flags: AccountFlags): string =>
   needed(eitherWay(bare, flags.accountId, "--account-id"), "--account-id");
@@ -31,7 +36,7 @@ export function addAccountCommands(wallet: Command): void {
   )
     .addArgument(new Argument("<visibility>").choices(["public", "private"]))
     .action(async (visibility: Visibility, { label }: AccountFlags, command: Command) => {
-      const made = await (await openWallet(command)).newAccount(visibility, label);
+      const made = await (await openWallet(command, { ifMissing: "create" })).newAccount(visibility, label);
       (await printers()).showOwnAccount(command, made);
     });
 
@@ -39,12 +44,22 @@ export function addAccountCommands(wallet: Command): void {
     account,
     "get [account]",
     "Show an account, or the sum of all those under a private label",
-    [accountId(), offline()],
+    [
+      accountId(),
+      offline(),
+      skipWaiting(),
+      new Option(
+        "--fetch-programs",
+        "ask the node for the programs that own private accounts, to decode them",
+      ),
+    ],
     ["account get --account-id alice", "account get savings --offline"],
   ).action(async (bare: string | undefined, flags: AccountFlags, command: Command) => {
     const name = accountIn(bare, flags);
-    const wallet = await openWallet(command);
-    const view = await readEvenOffline(flags.offline, (options) => wallet.account(name, options));
+    const wallet = await openReader(command);
+    const view = await readEvenOffline(flags.offline, (options) =>
+      wallet.account(name, { ...flags, ...options }),
+    );
     (await printers()).showAccount(command, view);
   });
 
@@ -52,7 +67,7 @@ export function addAccountCommands(wallet: Command): void {
     account,
     "list",
     "List the wallet's accounts and what they hold",
-    [offline(), new Option("--labels", "print only the labels, one a line")],
+    [offline(), skipWaiting(), new Option("--labels", "print only the labels, one a line")],
     ["account list"],
   ).action(listAccounts);
 
@@ -89,12 +104,14 @@ export function addAccountCommands(wallet: Command): void {
     "Read the chain's new outputs. Commands that need it do this by themselves",
     [
       new Option("--afresh", "read every output again"),
+      repeated("--follow <id>", "keep this program's or token's accounts, however many of others are sent"),
+      new Option("--forget-keys", "take this node's word for the chain's proving keys"),
       accountId("ignored: a sync is of every key").hideHelp(),
     ],
     ["account sync-private"],
-  ).action(async ({ afresh = false }: { afresh?: boolean }, command: Command) => {
-    const synced = await (await openWallet(command)).sync({ afresh });
-    show(command, synced, () =>
+  ).action(async (options: SyncOptions, command: Command) => {
+    const { setAside, ...synced } = await (await openWallet(command)).sync(options);
+    show(command, { ...synced, set_aside: setAside }, () =>
       print(
         `Synced to block ${synced.height}: ${plural(synced.outputs, "output")} on the chain, ${plural(synced.accounts, "private account")} in this wallet.`,
       ),
@@ -112,8 +129,8 @@ export function addAccountCommands(wallet: Command): void {
     ],
     ["account history", "account history --account-id savings --limit 5"],
   ).action(async (bare: string | undefined, flags: AccountFlags & { limit?: number }, command: Command) => {
-    const wallet = await openWallet(command);
     const filter = { account: eitherWay(bare, flags.accountId, "--account-id"), limit: flags.limit };
+    const wallet = await (filter.account === undefined ? openWallet : openReader)(command);
     (await printers()).showHistory(
       command,
       await readEvenOffline(flags.offline, (options) => wallet.history({ ...filter, ...options })),
@@ -135,18 +152,18 @@ export function addAccountCommands(wallet: Command): void {
 
 async function listAccounts(flags: AccountFlags & { labels?: boolean }, command: Command): Promise<void> {
   // Tab completion runs this, and must never stop to ask.
-  const wallet = await openWallet(command, { mayPrompt: !flags.labels });
+  const wallet = await openWallet(command, flags.labels ? { mayPrompt: false, ifMissing: "without" } : {});
   if (flags.labels) {
     const names = wallet.labels.map(({ name }) => name);
     return show(command, names, () => print(...names));
   }
-  const views = await readEvenOffline(flags.offline, (options) => wallet.balances(options)).catch(
-    (error: unknown) => {
-      if (!isNodeDown(error) && !(flags.offline && (error as { code?: string }).code === "not-synced"))
-        throw error;
-      notify(`${(error as Error).message} Balances are left out.`);
-      return [];
-    },
-  );
+  const views = await readEvenOffline(flags.offline, (options) =>
+    wallet.balances({ ...flags, ...options }),
+  ).catch((error: unknown) => {
+    if (!isNodeDown(error) && !(flags.offline && (error as { code?: string }).code === "not-synced"))
+      throw error;
+    notify(`${(error as Error).message} Balances are left out.`);
+    return [];
+  });
   (await printers()).showAccountList(command, wallet, views);
 }

@@ -3,7 +3,7 @@ import { formatAccountId } from "../../protocol/ids.js";
 import type { Pair } from "../../wallet/operations/amm.js";
 import type { Amount } from "../../wallet/spending/operation.js";
 import { amountOrAll, flag, required, subcommand, wholeNumber } from "./flags.js";
-import { openWallet } from "./session.js";
+import { openReader } from "./session.js";
 import { orNewAccount, sends } from "./transaction.js";
 
 interface PairFlags {
@@ -169,7 +169,7 @@ export function addAmmCommands(wallet: Command): void {
     ["amm pool --token-a Gold --token-b Iron"],
   ).action(async ({ tokenA, tokenB }: { tokenA: string; tokenB: string }, command: Command) => {
     const [wallet, { pool }, { showAccount }] = await Promise.all([
-      openWallet(command),
+      openReader(command),
       import("../../wallet/reports/lookups.js"),
       import("./account-output.js"),
     ]);

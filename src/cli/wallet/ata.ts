@@ -1,6 +1,6 @@
 import type { Command, Option } from "commander";
 import { at } from "../../protocol/errors.js";
-import { formatAccountId, formatId } from "../../protocol/ids.js";
+import { formatAccountId } from "../../protocol/ids.js";
 import { print } from "../../system/terminal.js";
 import type { AssociatedAccount } from "../../wallet/reports/lookups.js";
 import type { Amount } from "../../wallet/spending/operation.js";
@@ -8,7 +8,7 @@ import type { Wallet } from "../../wallet/wallet.js";
 import { printTable } from "../output.js";
 import { type RecipientFlags, recipientFlags, recipientOf, repeated, required, subcommand } from "./flags.js";
 import { amountFlag } from "./native.js";
-import { openWallet, show } from "./session.js";
+import { openReader, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 interface AtaFlags {
@@ -24,13 +24,6 @@ async function find(wallet: Wallet, owner: string, tokens: readonly string[]): P
   return wallet.lookUp((await import("../../wallet/reports/lookups.js")).associatedAccounts(owner, tokens));
 }
 
-const toJson = ({ id, token, tokenName, balance }: AssociatedAccount): Record<string, string | null> => ({
-  account_id: formatAccountId(id),
-  definition_id: formatId(token),
-  name: tokenName ?? null,
-  balance: balance?.toString() ?? null,
-});
-
 export function addAtaCommands(wallet: Command): void {
   const group = wallet
     .command("ata")
@@ -43,8 +36,9 @@ export function addAtaCommands(wallet: Command): void {
     [ownerFlag(), tokenFlag()],
     ["ata address --owner bob --token-definition Gold"],
   ).action(async ({ owner, tokenDefinition }: AtaFlags, command: Command) => {
-    const account = at(await find(await openWallet(command), owner, [tokenDefinition]), 0);
-    show(command, toJson(account), () => print(formatAccountId(account.id)));
+    const account = at(await find(await openReader(command), owner, [tokenDefinition]), 0);
+    const { associatedJson } = await import("./account-output.js");
+    show(command, associatedJson(account), () => print(formatAccountId(account.id)));
   });
   sends<AtaFlags>(
     subcommand(
@@ -58,6 +52,7 @@ export function addAtaCommands(wallet: Command): void {
       extras.account_id = formatAccountId(at(await find(wallet, owner, [tokenDefinition]), 0).id);
       return operations.createAta({ owner, token: tokenDefinition });
     },
+    "without",
   );
   sends<AtaFlags & RecipientFlags & { amount: Amount }>(
     subcommand(
@@ -91,7 +86,8 @@ export function addAtaCommands(wallet: Command): void {
       { owner, tokenDefinition = [] }: { owner: string; tokenDefinition?: string[] },
       command: Command,
     ) => {
-      const accounts = (await find(await openWallet(command), owner, tokenDefinition)).map(toJson);
+      const { associatedJson } = await import("./account-output.js");
+      const accounts = (await find(await openReader(command), owner, tokenDefinition)).map(associatedJson);
       show(command, accounts, () => {
         if (accounts.length === 0)
           return print(

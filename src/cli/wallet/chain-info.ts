@@ -1,7 +1,9 @@
 // chain-info and check-health.
+
 import type { Command } from "commander";
 import type { TransactionJson } from "../../client/index.js";
 import { NssaError } from "../../protocol/errors.js";
+import { formatId } from "../../protocol/ids.js";
 import { U64_MAX } from "../../protocol/limits.js";
 import { print } from "../../system/terminal.js";
 import { parseAmount } from "../../wallet/input/amounts.js";
@@ -76,12 +78,20 @@ export function addChainCommands(wallet: Command): void {
   subcommand(group, "programs", "List the programs on the chain", [], ["chain-info programs"]).action(
     async (_flags: unknown, command: Command) => {
       const client = await openClient(command);
-      let page = await client.query("programs", {});
-      const programs = [...page.programs];
-      while (page.next !== null) {
-        page = await client.query("programs", { after: page.next });
-        programs.push(...page.programs);
-      }
+      const [{ allPages }, { builtInPrograms }] = await Promise.all([
+        import("../../client/reading/queries.js"),
+        client.chain(),
+      ]);
+      const builtIns = new Map([...builtInPrograms].map(([name, id]) => [formatId(id), name]));
+      const listed = await allPages(async (page) => {
+        const { programs, next } = await client.query("programs", page);
+        return { items: programs, next };
+      });
+      const programs = listed.map(({ program_id, name }) => ({
+        program_id,
+        name: builtIns.get(program_id) ?? name,
+        is_built_in: builtIns.has(program_id),
+      }));
       const rows = programs.map(({ program_id, name, is_built_in }) => [
         program_id,
         is_built_in ? "built in" : "deployed",

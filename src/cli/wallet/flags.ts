@@ -1,8 +1,11 @@
 // The kinds of flag that wallet commands share. A flag whose value is `<account>` completes with labels.
+
 import { type Command, Option } from "commander";
 import { NssaError } from "../../protocol/errors.js";
+import { printNotice } from "../../system/terminal.js";
 import { parseAmount } from "../../wallet/input/amounts.js";
 import type { Amount } from "../../wallet/spending/operation.js";
+import type { SubmitOptions } from "../../wallet/spending/options.js";
 
 export const usageError = (message: string, hint: string): NssaError =>
   new NssaError("usage", message, { hint });
@@ -105,12 +108,13 @@ export async function recipientOf({ to, toNpk, toVpk }: RecipientFlags): Promise
     import("../../wallet/keys/viewing.js"),
     import("../../protocol/address.js"),
   ]);
-  return formatAddress(addressFromKeys(needed(toNpk, "--to-npk"), needed(toVpk, "--to-vpk")));
+  const address = formatAddress(addressFromKeys(needed(toNpk, "--to-npk"), needed(toVpk, "--to-vpk")));
+  printNotice(
+    `Warning: bare keys have no checksum, and a payment to wrong ones is lost. These make the address ${address}.`,
+  );
+  return address;
 }
 
-export interface TransactionFlags {
-  readonly fee?: bigint;
-  readonly feePayer?: string;
+export interface TransactionFlags extends SubmitOptions {
   readonly dryRun?: boolean;
-  readonly wait: boolean;
 }

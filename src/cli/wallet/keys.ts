@@ -1,14 +1,22 @@
 // config, and the commands that take secrets in or give them out.
+
 import { Argument, type Command, Option } from "commander";
 import { plural } from "../../protocol/text.js";
 import { print } from "../../system/terminal.js";
-import { GAP_MAX, WAIT_SECONDS_DEFAULT, WAIT_SECONDS_MAX } from "../../wallet/limits.js";
+import {
+  GAP_MAX,
+  MAX_GAS_PRICE_DEFAULT,
+  NOTES_MAX_DEFAULT,
+  NOTES_MAX_MAX,
+  WAIT_SECONDS_DEFAULT,
+  WAIT_SECONDS_MAX,
+} from "../../wallet/limits.js";
 import type { WalletConfig } from "../../wallet/storage/config.js";
 import { printTable } from "../output.js";
-import { countUpTo, eitherWay, flag, needed, subcommand } from "./flags.js";
+import { countUpTo, eitherWay, flag, needed, subcommand, wholeNumber } from "./flags.js";
 import { locationOf, notify, openClient, openWallet, show } from "./session.js";
 
-const SETTINGS = ["url", "wait_seconds"] as const;
+const SETTINGS = ["url", "wait_seconds", "max_gas_price", "notes_max"] as const;
 type Setting = (typeof SETTINGS)[number];
 
 const secrets = (): Promise<typeof import("./secrets.js")> => import("./secrets.js");
@@ -32,9 +40,13 @@ export function addConfigCommands(wallet: Command): void {
     .argument("<value>")
     .action(async (setting: Setting, value: string, _flags: unknown, command: Command) => {
       const { parseNodeUrl } = await import("../../client/rpc/url.js");
-      const parsed =
-        setting === "url" ? parseNodeUrl(value) : countUpTo(WAIT_SECONDS_MAX)(value, "value of wait_seconds");
-      await change(command, setting, parsed);
+      const parsers: { [Name in Setting]: (text: string, name: string) => WalletConfig[Name] } = {
+        url: parseNodeUrl,
+        wait_seconds: countUpTo(WAIT_SECONDS_MAX),
+        max_gas_price: (text, name) => String(wholeNumber(text, name)),
+        notes_max: countUpTo(NOTES_MAX_MAX),
+      };
+      await change(command, setting, parsers[setting](value, `value of ${setting}`));
     });
   subcommand(group, "unset", "Return a setting to its default", [], ["config unset url"])
     .addArgument(new Argument("<setting>").choices(SETTINGS))
@@ -54,7 +66,16 @@ async function showSettings(command: Command, only: Setting | "home" | undefined
     openClient(command),
     import("../../wallet/storage/config.js"),
   ]);
-  const settings = { home, url, wait_seconds: readConfig(home).wait_seconds ?? WAIT_SECONDS_DEFAULT };
+  const config = readConfig(home);
+  const settings = {
+    home,
+    url,
+    wait_seconds: config.wait_seconds ?? WAIT_SECONDS_DEFAULT,
+    max_gas_price: config.max_gas_price ?? String(MAX_GAS_PRICE_DEFAULT),
+    notes_max: config.notes_max ?? NOTES_MAX_DEFAULT,
+  };
+  const { KeyringFile, noWallet } = await import("../../wallet/storage/keyring-file.js");
+  if (!new KeyringFile(home).exists) notify(noWallet(home).message);
   if (only) show(command, { [only]: settings[only] }, () => print(String(settings[only])));
   else
     show(command, settings, () =>
@@ -85,18 +106,24 @@ export function addKeyCommands(wallet: Command): void {
         "stop after this many unused keys in a row (default: 20)",
         countUpTo(GAP_MAX),
       ),
+      new Option("--allow-behind", "go on even if the node's latest block is old"),
     ],
     ["restore-keys --home restored", "restore-keys --home restored --mnemonic-file phrase.txt"],
-  ).action(async ({ mnemonicFile, gap }: { mnemonicFile?: string; gap?: number }, command: Command) => {
-    const wallet = await openWallet(command);
-    const found = await wallet.restore(await (await secrets()).readSecret("Recovery phrase", mnemonicFile), {
-      gap,
-    });
-    notify(
-      `Found ${plural(found.length, "account")}. Labels are not on the chain: give them again with \`nssa wallet account label\`.`,
-    );
-    (await printers()).showAccountList(command, wallet, await wallet.balances());
-  });
+  ).action(
+    async (
+      { mnemonicFile, ...options }: { mnemonicFile?: string; gap?: number; allowBehind?: boolean },
+      command: Command,
+    ) => {
+      const { parseMnemonic } = await import("../../wallet/keys/derivation.js");
+      const phrase = await (await secrets()).readSecret("Recovery phrase", mnemonicFile, parseMnemonic);
+      const wallet = await openWallet(command, { ifMissing: "without" });
+      const found = await wallet.restore(phrase, options);
+      notify(
+        `Found ${plural(found.length, "account")}. Labels are not on the chain: give them again with \`nssa wallet account label\`.`,
+      );
+      (await printers()).showAccountList(command, wallet, await wallet.balances());
+    },
+  );
 
   subcommand(
     wallet,
@@ -118,11 +145,9 @@ export function addKeyCommands(wallet: Command): void {
     [flag("--key-file <file>", "holds the key"), flag("--label <name>", "a name for its accounts")],
     ["export-viewing-key savings | nssa wallet import-viewing-key --home auditor --label savings"],
   ).action(async ({ keyFile, label }: { keyFile?: string; label?: string }, command: Command) => {
-    const wallet = await openWallet(command);
-    const account = await wallet.importViewingKey(
-      await (await secrets()).readSecret("Viewing key", keyFile),
-      label,
-    );
+    const { parseViewingKey } = await import("../../wallet/keys/viewing.js");
+    const key = await (await secrets()).readSecret("Viewing key", keyFile, parseViewingKey);
+    const account = await (await openWallet(command, { ifMissing: "create" })).importViewingKey(key, label);
     (await printers()).showOwnAccount(command, account);
   });
 

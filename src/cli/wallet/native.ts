@@ -1,4 +1,5 @@
 // auth-transfer, vault and pinata.
+
 import type { Command, Option } from "commander";
 import { formatAccountId } from "../../protocol/ids.js";
 import { print } from "../../system/terminal.js";
@@ -15,7 +16,7 @@ import {
   subcommand,
   wholeNumber,
 } from "./flags.js";
-import { openWallet, show } from "./session.js";
+import { openReader, show } from "./session.js";
 import { orNewAccount, sends } from "./transaction.js";
 
 export interface PaymentFlags extends RecipientFlags {
@@ -91,7 +92,7 @@ export function addVaultCommands(wallet: Command): void {
     ["vault get --account-id dave"],
   ).action(async ({ accountId }: { accountId: string }, command: Command) => {
     const { vault } = await import("../../wallet/reports/lookups.js");
-    const { id, balance } = await (await openWallet(command)).lookUp(vault(accountId));
+    const { id, balance } = await (await openReader(command)).lookUp(vault(accountId));
     show(command, { account_id: formatAccountId(id), balance }, () =>
       print(`${formatAccountId(id)} holds ${balance}.`),
     );
@@ -109,6 +110,7 @@ export function addPinataCommands(wallet: Command): void {
     subcommand(group, "claim", "Win 150 native tokens", flags(), ["pinata claim --to dave"]),
     async ({ operations, flags, wallet }) =>
       operations.claimPinata({ ...flags, to: await orNewAccount(wallet, flags.to) }),
+    "create",
   );
   sends<Flags>(
     subcommand(group, "claim-token", "Win 150 of the token piñata's token", flags(), [
@@ -116,5 +118,6 @@ export function addPinataCommands(wallet: Command): void {
     ]),
     async ({ operations, flags, wallet }) =>
       operations.claimPinataToken({ ...flags, to: await orNewAccount(wallet, flags.to) }),
+    "create",
   );
 }

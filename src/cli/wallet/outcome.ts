@@ -9,11 +9,13 @@ import {
 import { formatHash } from "../../client/sending/outcome.js";
 import { toHex } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
-import { formatAccountId } from "../../protocol/ids.js";
+import { formatAccountId, formatId } from "../../protocol/ids.js";
 import { print } from "../../system/terminal.js";
+import type { MovedAmount } from "../../wallet/reports/amounts.js";
+import type { Receipt } from "../../wallet/spending/courier.js";
 import type { Operation } from "../../wallet/spending/operation.js";
 import type { Wallet } from "../../wallet/wallet.js";
-import { printError, printJson, printTable, terminalProgress } from "../output.js";
+import { brief, printError, printJson, printTable, terminalProgress } from "../output.js";
 import type { TransactionFlags } from "./flags.js";
 import { show, wantsJson } from "./session.js";
 
@@ -26,33 +28,92 @@ interface Job {
 }
 
 export async function submit({ command, wallet, operation, flags, extras }: Job): Promise<void> {
-  const { summary, outcome, isDone, preview } = await wallet.submit(operation, flags);
+  showReceipt(command, wallet, await wallet.submit(operation, flags), extras);
+}
+
+export function showReceipt(
+  command: Command,
+  wallet: Wallet,
+  receipt: Receipt,
+  extras: Job["extras"] = {},
+): void {
+  const { summary, outcome, isDone, preview, amounts } = receipt;
   const accounts = rolesOf(preview);
-  const json = { ...outcomeToJson(outcome), ...(preview && { fee: preview.fee, accounts }), ...extras };
-  try {
-    if (!isDone) assertCommitted(outcome);
-  } catch (cause) {
-    if (!(cause instanceof NssaError)) throw cause;
-    const retry =
-      "It may still run. Run this same command again: it follows up this transaction, and never pays twice.";
-    const hint =
-      outcome.status === "pending" ? retry : (cause.hint ?? "Add --dry-run to see what it would do now.");
-    if (wantsJson(command)) printJson({ ...json, error: { code: cause.code, message: cause.message, hint } });
-    printError(new NssaError(cause.code, cause.message, { hint }), { json: false, verbose: false });
+  const json = {
+    ...outcomeToJson(outcome),
+    ...(preview && { fee: preview.fee, accounts }),
+    ...(receipt.isRetry && { is_retry: true }),
+    ...(isDone && { amounts: amounts.map(amountJson) }),
+    ...(outcome.status !== "committed" && {
+      may_still_run: receipt.mayStillRun,
+      expires_at_ms: receipt.expiresAtMs ?? null,
+    }),
+    ...extras,
+  };
+  const error = isDone ? undefined : failureOf(receipt);
+  if (error) {
+    if (wantsJson(command))
+      printJson({ ...json, error: { code: error.code, message: error.message, hint: error.hint } });
+    printError(error, { json: false, verbose: false });
     process.exitCode = 1;
     return;
   }
   show(command, json, () => {
     const news = Object.entries(extras).filter(([, id]) => !Object.values(accounts).includes(id));
+    const others = amounts
+      .filter(({ role }) => !(role in accounts))
+      .map(({ role, id }) => [role, formatAccountId(id)] as const);
     print(
       `${outcome.status === "committed" ? `Committed in block ${outcome.height}` : "Sent, and not yet in a block"}: ${summary}`,
     );
     printTable([
       ["  transaction", formatHash(outcome.hash)],
       ...(preview?.fee ? [["  fee", String(preview.fee)]] : []),
-      ...[...Object.entries(accounts), ...news].map(([role, id]) => [`  ${role}`, withLabel(wallet, id)]),
+      ...[...Object.entries(accounts), ...others, ...news].map(([role, id]) => [
+        `  ${role}`,
+        withLabel(wallet, id),
+        amountText(amounts.find((moved) => moved.role === role)),
+      ]),
     ]);
   });
+}
+
+function failureOf({ outcome, mayStillRun, prospect }: Receipt): NssaError | undefined {
+  if (outcome.status === "pending" && !mayStillRun)
+    return new NssaError(
+      "outcome-unknown",
+      `The outcome of transaction ${formatHash(outcome.hash)} is not known.`,
+      { hint: prospect },
+    );
+  try {
+    assertCommitted(outcome);
+    return undefined;
+  } catch (cause) {
+    if (!(cause instanceof NssaError)) throw cause;
+    const advice =
+      outcome.status === "pending"
+        ? "Run this same command again: it follows up this transaction, and never pays twice."
+        : mayStillRun
+          ? "Anyone who saw it could send it again. Running this same command again cannot pay twice; paying another way could."
+          : (cause.hint ?? "Add --dry-run to see what it would do now.");
+    return new NssaError(cause.code, cause.message, { hint: [prospect, advice].filter(Boolean).join(" ") });
+  }
+}
+
+function amountJson({ role, id, visibility, token, amount, isExact }: MovedAmount): Record<string, unknown> {
+  return {
+    role,
+    account_id: formatAccountId(id, visibility),
+    definition_id: token ? formatId(token) : null,
+    amount,
+    is_exact: isExact,
+  };
+}
+
+function amountText(moved: MovedAmount | undefined): string {
+  if (!moved) return "";
+  const { amount, token, isExact } = moved;
+  return `${amount < 0n ? "pays" : "gets"} ${isExact ? "" : "about "}${amount < 0n ? -amount : amount}${token ? ` of ${formatId(token)}` : ""}`;
 }
 
 export async function dryRun({ command, wallet, operation, flags, extras }: Job): Promise<void> {
@@ -129,9 +190,4 @@ function fieldsOf({
       fields.set(`${decoded.layout}.${name}`, value);
   else if (data.words.length > 0 || data.blob) fields.set("data", `${data.words.join(" ")} ${data.blob}`);
   return fields;
-}
-
-function brief(value: unknown): string {
-  const text = String(value ?? "none");
-  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }

@@ -33,6 +33,8 @@ export function addProgramCommands(wallet: Command): void {
       extras.program_id = formatId(program.id);
       return operations.deploy(program);
     },
+    // A deployment needs no key on a free chain, and the wallet keeps its name.
+    "create",
   );
 
   const call = subcommand(
@@ -65,6 +67,7 @@ export function addProgramCommands(wallet: Command): void {
       await describe(call, wallet, program);
       return undefined;
     },
+    "without",
   );
 }
 

@@ -1,24 +1,43 @@
 // Passwords, recovery phrases and viewing keys come from a file, the environment, a pipe or a prompt.
 // They are never arguments, which other users of the machine can see.
+
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
 import { NssaError } from "../../protocol/errors.js";
-import { readTextFile } from "../../system/editable.js";
+import { decodeText, readTextFile } from "../../system/editable.js";
 import { printNotice, printPrompt } from "../../system/terminal.js";
 
-/** Asks on the terminal without showing what is typed. */
-export function promptHidden(question: string): Promise<string> {
+/** What is pasted comes at once, and what is typed does not. */
+const PASTE_GAP_MS = 100;
+
+/**
+ * Asks on the terminal without showing what is typed. It reads on until `isWhole`, or an empty line. The rest of a
+ * paste is always read too, since the shell would otherwise run it, and keep it in its history.
+ */
+export function promptHidden(question: string, isWhole?: (text: string) => boolean): Promise<string> {
   const silent = new Writable({ write: (_chunk, _encoding, done) => done() });
   const prompt = createInterface({ input: process.stdin, output: silent, terminal: true, historySize: 0 });
   printPrompt(question);
   return new Promise((resolve, reject) => {
-    prompt.once("line", (line) => {
-      resolve(line);
+    const lines: string[] = [];
+    let pasteEnd: NodeJS.Timeout | undefined;
+    const finish = (): void => {
+      resolve([...lines, ...(isWhole && prompt.line ? [prompt.line] : [])].join("\n"));
       prompt.close();
+    };
+    prompt.on("line", (line) => {
+      lines.push(line);
+      clearTimeout(pasteEnd);
+      if (!isWhole) return finish();
+      pasteEnd = setTimeout(() => {
+        if (!line.trim() || isWhole([...lines, prompt.line].join("\n"))) finish();
+        else printPrompt("\nMore, or Enter to finish: ");
+      }, PASTE_GAP_MS);
     });
     prompt.once("SIGINT", () => prompt.close());
     prompt.once("close", () => {
+      clearTimeout(pasteEnd);
       printNotice("");
       reject(new NssaError("cancelled", "Nothing was entered.", { hint: "Run the command again to retry." }));
     });
@@ -60,7 +79,25 @@ export async function askNewPassword(file: string | undefined): Promise<string> 
   });
 }
 
-export async function readSecret(what: string, file: string | undefined): Promise<string> {
-  if (file !== undefined) return readTextFile(file);
-  return process.stdin.isTTY ? promptHidden(`${what} (it is not shown): `) : text(process.stdin);
+/** Gives the text, once `parse` has taken it. */
+export async function readSecret(
+  what: string,
+  file: string | undefined,
+  parse: (text: string) => unknown,
+): Promise<string> {
+  const isWhole = (text: string): boolean => {
+    try {
+      return parse(text) !== undefined;
+    } catch {
+      return false;
+    }
+  };
+  const text =
+    file !== undefined && file !== "-"
+      ? readTextFile(file)
+      : process.stdin.isTTY
+        ? await promptHidden(`${what} (it is not shown): `, isWhole)
+        : decodeText(await buffer(process.stdin), "The standard input");
+  parse(text);
+  return text;
 }

@@ -1,8 +1,9 @@
 // What every wallet command starts with. The wallet is loaded only here, so that --help stays quick.
+
 import type { Command } from "commander";
 import type { Client } from "../../client/index.js";
 import { printNotice } from "../../system/terminal.js";
-import type { Wallet } from "../../wallet/wallet.js";
+import type { Wallet, WalletOptions } from "../../wallet/wallet.js";
 import { printJson, terminalProgress } from "../output.js";
 import type { Location } from "./location.js";
 
@@ -48,7 +49,13 @@ async function prepare(
   return { home, client, password: givenPassword(passwordFile) };
 }
 
-export async function openWallet(command: Command, { mayPrompt = true } = {}): Promise<Wallet> {
+type IfMissing = WalletOptions["ifMissing"];
+
+/** A mistyped --home must not pass for an empty wallet, so only a command that makes or imports keys creates one. */
+export async function openWallet(
+  command: Command,
+  { mayPrompt = true, ifMissing = "refuse" }: { mayPrompt?: boolean; ifMissing?: IfMissing } = {},
+): Promise<Wallet> {
   const [{ home, client, password }, { Wallet }, { askPassword }] = await Promise.all([
     prepare(command),
     import("../../wallet/wallet.js"),
@@ -56,6 +63,7 @@ export async function openWallet(command: Command, { mayPrompt = true } = {}): P
   ]);
   return Wallet.open(home, {
     node: client,
+    ifMissing,
     password: password ?? (mayPrompt ? askPassword : undefined),
     waitSeconds: flagsOf(command).timeout,
     progress: terminalProgress(),
@@ -63,14 +71,14 @@ export async function openWallet(command: Command, { mayPrompt = true } = {}): P
   });
 }
 
-/** For commands that need no key, and so no password. */
+/** For commands that only read the chain, and need a wallet only for its labels. */
+export function openReader(command: Command): Promise<Wallet> {
+  return openWallet(command, { ifMissing: "without" });
+}
+
+/** For commands that need no key, and so no wallet and no password. */
 export async function openClient(command: Command): Promise<Client> {
-  const [{ home, client, password }, { KeyringFile }] = await Promise.all([
-    prepare(command),
-    import("../../wallet/storage/keyring-file.js"),
-  ]);
-  if (await new KeyringFile(home).create(password)) notify(`Created a wallet in ${home}.`);
-  return client;
+  return (await prepare(command)).client;
 }
 
 /** Reads from the node or, if it cannot be reached, from the last sync. */

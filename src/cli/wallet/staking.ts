@@ -9,7 +9,7 @@ import type { Amount } from "../../wallet/spending/operation.js";
 import { printTable } from "../output.js";
 import { eitherWay, flag, required, subcommand, usageError, wholeNumber } from "./flags.js";
 import { amountFlag } from "./native.js";
-import { locationOf, openClient, openWallet, show } from "./session.js";
+import { locationOf, openClient, openReader, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 const fromFlag = (): Option => flag("--from <account>", "the staker, a public account").default("operator");
@@ -130,7 +130,7 @@ export function addStakingCommands(wallet: Command): void {
     [fromFlag()],
     ["staking stakes --from alice"],
   ).action(async ({ from }: { from: string }, command: Command) => {
-    const stakes = await (await openWallet(command)).lookUp(
+    const stakes = await (await openReader(command)).lookUp(
       (await import("../../wallet/reports/lookups.js")).stakes(from),
     );
     const rows = stakes.map(({ validator_name, validator_status, amount, rewards, unbonding }) => {

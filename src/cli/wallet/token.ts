@@ -55,6 +55,7 @@ export function addTokenCommands(wallet: Command): void {
       ],
     ),
     (request) => createToken(request, false),
+    "create",
   );
   sends<NewTokenFlags>(
     subcommand(
@@ -75,6 +76,7 @@ export function addTokenCommands(wallet: Command): void {
       ["token new-nft --name Sunrise --printable-supply 10 --uri https://example.org/sunrise.json"],
     ),
     (request) => createToken(request, true),
+    "create",
   );
   sends<{ master: string; to: string; token?: string }>(
     subcommand(
@@ -145,6 +147,7 @@ export function addTokenCommands(wallet: Command): void {
     ),
     async ({ operations, flags, wallet }) =>
       operations.initializeHolding({ ...flags, holder: await orNewAccount(wallet, flags.holder) }),
+    "create",
   );
 }
 

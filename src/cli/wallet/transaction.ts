@@ -1,9 +1,10 @@
 // What every command that sends a transaction shares: its flags, its dry run and its outcome.
+
 import { type Command, Option } from "commander";
 import { NssaError } from "../../protocol/errors.js";
-import { WAIT_SECONDS_MAX } from "../../wallet/limits.js";
+import { MERGES_MAX_MAX, WAIT_SECONDS_MAX } from "../../wallet/limits.js";
 import type { Operation } from "../../wallet/spending/operation.js";
-import type { Wallet } from "../../wallet/wallet.js";
+import type { Wallet, WalletOptions } from "../../wallet/wallet.js";
 import { countUpTo, flag, type TransactionFlags, wholeNumber } from "./flags.js";
 import { notify, openWallet } from "./session.js";
 
@@ -31,16 +32,33 @@ export interface Request<Flags> {
 export function sends<Flags>(
   command: Command,
   build: (request: Request<Flags>) => Operation | Promise<Operation | undefined>,
+  ifMissing?: WalletOptions["ifMissing"],
 ): Command {
   const group = (option: Option): Option => option.helpGroup("Sending:");
   return command
     .addOption(
       group(flag("--fee <amount>", "the fee (default: the least that the chain takes)", wholeNumber)),
     )
+    .addOption(
+      group(flag("--max-fee <amount>", "agree to any fee up to this, and to none above", wholeNumber)),
+    )
     .addOption(group(flag("--fee-payer <account>", "who pays it: a public account or a private label")))
     .addOption(
       group(new Option("--dry-run", "show the changes, the fee and what would be revealed; send nothing")),
     )
+    .addOption(
+      group(new Option("--allow-loss", "go ahead even if funds would end up where nobody can get them")),
+    )
+    .addOption(
+      group(
+        flag(
+          "--max-merges <count>",
+          "how many merges of private accounts may go first (default: 50)",
+          countUpTo(MERGES_MAX_MAX),
+        ),
+      ),
+    )
+    .addOption(group(flag("--chain-id <id>", "sign for no other chain")))
     .addOption(group(new Option("--no-wait", "return once the node has taken the transaction")))
     .addOption(
       group(
@@ -54,7 +72,7 @@ export function sends<Flags>(
     .action(async () => {
       const flags = command.opts() as Flags & TransactionFlags;
       const [wallet, operations, { dryRun, submit }] = await Promise.all([
-        openWallet(command),
+        openWallet(command, { ifMissing }),
         import("../../wallet/operations/index.js"),
         import("./outcome.js"),
       ]);

@@ -1,4 +1,5 @@
 // Finds a way to pay for a call that reveals as little as it can.
+
 import { equalBytes } from "../../protocol/bytes.js";
 import { formatAccountId } from "../../protocol/ids.js";
 import { ACCOUNTS_MAX } from "../../protocol/limits.js";
@@ -6,7 +7,7 @@ import { privateAccountId } from "../../protocol/private-account.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { type Signer, signerId } from "../sending/signer.js";
 import { type Call, callSigners, type Payment, type Trial, tryCall } from "./call-trial.js";
-import { assertCanPay, FeeError, feeFor, feeProgramOf, firstAffordable, splitFee } from "./fees.js";
+import { assertCanPay, FEE_PROGRAM, FeeError, feeFor, firstAffordable, splitFee } from "./fees.js";
 import { distinctSigners } from "./ledger-view.js";
 import { isPrivateAccount, isSigner, type PrivateAccount } from "./requests.js";
 
@@ -47,7 +48,7 @@ function feeOf({ view, request }: Call, trial: Trial): bigint {
 function payInPublic(call: Call, payer: Signer): Promise<Trial> {
   const id = signerId(payer);
   return settle(call, { payer }, async (fee) => {
-    assertCanPay(call.view.chain, id, (await call.view.read(id)).account, fee);
+    assertCanPay(id, (await call.view.read(id)).account, fee);
     return { payer, fee };
   }).catch(async (error: unknown) => {
     // A payer that is blank is refused as a signer before its fee is known.
@@ -60,7 +61,7 @@ function payInPublic(call: Call, payer: Signer): Promise<Trial> {
 function payInPrivate(call: Call, helpers: readonly PrivateAccount[]): Promise<Trial> {
   return settle(call, { helpers }, async (fee, unpaid) => {
     const spare = (unpaid.plan?.privateAccounts ?? []).map(({ participant, before, after }) => {
-      if (!canPay(call, participant)) return 0n;
+      if (!canPay(participant)) return 0n;
       return before.balance < after.balance ? before.balance : after.balance;
     });
     const shares = splitFee(fee, spare);
@@ -87,8 +88,8 @@ async function settle(
   throw new FeeError(fee, "its gas grows each time that the fee does");
 }
 
-function canPay({ view }: Call, { nsk, kind, committed }: PrivateAccount): boolean {
-  const isNative = committed !== undefined && equalBytes(committed.account.owner, feeProgramOf(view.chain));
+function canPay({ nsk, kind, committed }: PrivateAccount): boolean {
+  const isNative = committed !== undefined && equalBytes(committed.account.owner, FEE_PROGRAM);
   return isNative && nsk !== undefined && !kind.pda && committed.account.balance > 0n;
 }
 
@@ -97,6 +98,6 @@ function usableHelpers(call: Call): PrivateAccount[] {
   const nameOf = ({ address, kind }: PrivateAccount): string =>
     formatAccountId(privateAccountId(address.npk, kind));
   const inCall = accounts.filter(isPrivateAccount).map(nameOf);
-  const usable = feeFrom.filter((account) => canPay(call, account) && !inCall.includes(nameOf(account)));
+  const usable = feeFrom.filter((account) => canPay(account) && !inCall.includes(nameOf(account)));
   return usable.slice(0, ACCOUNTS_MAX - accounts.length);
 }

@@ -1,4 +1,5 @@
 // Runs a call locally, with one way of paying for it.
+
 import { type Account, isBlank, isOwned } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { at, NssaError } from "../../protocol/errors.js";
@@ -17,7 +18,8 @@ import type { PrivatePlan } from "../../zk/bundle/plan.js";
 import type { Participant } from "../../zk/bundle/request.js";
 import type { ChainProgram } from "../reading/programs.js";
 import { type Signer, signerId } from "../sending/signer.js";
-import { feeProgramOf } from "./fees.js";
+import { expiryFor } from "./expiry.js";
+import { FEE_PROGRAM } from "./fees.js";
 import { distinctSigners, type LedgerView } from "./ledger-view.js";
 import { type CallRequest, isPrivateAccount, isSigner, type PrivateAccount } from "./requests.js";
 
@@ -138,9 +140,10 @@ async function run(call: Call, payment: Payment, envelope: Envelope): Promise<Ru
   const { view, program, data } = call;
   const { planPrivateTransaction } = await import("../../zk/bundle/plan.js");
   const root = await rootFor(call, [...call.request.accounts.filter(isPrivateAccount), ...feePayers]);
-  const request = { programId: program.id, data, accounts, feePayers, root, envelope };
+  const expiresAtMs = expiryFor(view.chain, call.request.expiresAtMs);
+  const request = { programId: program.id, data, accounts, feePayers, root, envelope, expiresAtMs };
   const plan = await view.programs.using((findProgram) =>
-    planPrivateTransaction({ ...request, feeProgram: feeProgramOf(view.chain), findProgram }),
+    planPrivateTransaction({ ...request, feeProgram: FEE_PROGRAM, findProgram }),
   );
   const { slots, execution } = plan;
   const gas = gasNeeded(

@@ -7,7 +7,7 @@ import { Refusal } from "../../protocol/refusal.js";
 import { plural } from "../../protocol/text.js";
 import type { Envelope, UnsignedTransaction } from "../../protocol/transaction.js";
 import { messageHash } from "../../protocol/transaction-codec.js";
-import { checkValidity } from "../../protocol/window.js";
+import { checkValidity, validityOf } from "../../protocol/window.js";
 import { noProgress, type Progress } from "../../system/progress.js";
 import { loadProgram } from "../../vm/program.js";
 import { encodeInstruction } from "../../vm/values.js";
@@ -22,7 +22,7 @@ import { paidTrial } from "./call-payment.js";
 import { assertCanPay, feeFor, firstAffordable } from "./fees.js";
 import type { LedgerView } from "./ledger-view.js";
 import { describeChange, type Preview, previewCall } from "./preview.js";
-import type { Prover } from "./prover.js";
+import type { KeyCheck, Prover } from "./prover.js";
 import {
   type CallRequest,
   checkAccounts,
@@ -36,7 +36,10 @@ export interface Draft {
   readonly preview: Preview;
   readonly unsigned: UnsignedTransaction;
   /** Proves it first, if it is private, which takes seconds. */
-  sign(options?: { readonly progress?: Progress | undefined }): Promise<SignedTransaction>;
+  sign(options?: {
+    readonly progress?: Progress | undefined;
+    readonly checkKeys?: KeyCheck | undefined;
+  }): Promise<SignedTransaction>;
 }
 
 const SPARE_GAS_MAX = 4096n;
@@ -69,16 +72,15 @@ export async function draftCall(view: LedgerView, request: CallRequest, prover: 
   }
 
   invariant(plan, "a private trial has a plan");
-  const { height, time_ms } = await view.query("chain", {});
-  checkValidity(trial.execution.validity, { height: BigInt(height) + 1n, timeMs: BigInt(time_ms) });
+  checkValidity(validityOf(plan.message), { height: view.chain.height + 1n, timeMs: view.chain.timeMs });
   const { hideRoles } = await import("../../zk/bundle/order.js");
   const sent = hideRoles(plan);
   const unsigned = { ...tx, message: sent.message };
   return {
     preview: await previewCall(view, trial),
     unsigned,
-    async sign({ progress = noProgress } = {}): Promise<SignedTransaction> {
-      const proof = await prover.prove(sent, progress);
+    async sign({ progress = noProgress, checkKeys } = {}): Promise<SignedTransaction> {
+      const proof = await prover.prove(sent, progress, checkKeys);
       const witnesses = await witnessesOf(signers, messageHash(unsigned));
       return signedFromTransaction({ ...unsigned, proof, witnesses });
     },
@@ -153,7 +155,7 @@ async function draftSimulated(
   const tx = await priced(view, build, signers, chosenFee);
   const { gas, fee } = tx.message;
   const payerId = fee > 0n ? signerId(at(signers, 0)) : undefined;
-  if (payerId) assertCanPay(view.chain, payerId, (await view.read(payerId)).account, fee);
+  if (payerId) assertCanPay(payerId, (await view.read(payerId)).account, fee);
   const changes = (await view.simulate(tx)).changes.map(({ account_id, before, after }) => {
     const states = { before: accountFromJson(before), after: accountFromJson(after) };
     return describeChange(view, { id: parseId(account_id), visibility: "public", ...states });

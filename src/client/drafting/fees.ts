@@ -1,12 +1,13 @@
 // Who pays for a transaction, and how much.
+
+import { BUILT_IN_IDS } from "../../programs/ids.js";
 import type { Account } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
-import { invariant } from "../../protocol/errors.js";
+import { NssaError } from "../../protocol/errors.js";
 import { minimumFee } from "../../protocol/gas.js";
 import { formatAccountId, type ProgramId } from "../../protocol/ids.js";
 import type { Parameters } from "../../protocol/parameters.js";
 import { Refusal } from "../../protocol/refusal.js";
-import type { ChainFacts } from "../reading/queries.js";
 
 /** Nobody who was offered can pay. */
 export class FeeError extends Refusal {
@@ -23,11 +24,7 @@ export class FeeError extends Refusal {
 }
 
 /** Only its accounts can pay a fee. */
-export function feeProgramOf({ builtInPrograms }: ChainFacts): ProgramId {
-  const id = builtInPrograms.get("authenticated_transfer");
-  invariant(id, "every genesis holds authenticated transfer");
-  return id;
-}
+export const FEE_PROGRAM: ProgramId = BUILT_IN_IDS.authenticated_transfer;
 
 /** The fee that was chosen, or else the least that the chain takes. */
 export function feeFor(parameters: Parameters, gas: bigint, chosen: bigint | undefined): bigint {
@@ -45,8 +42,15 @@ export function feeFor(parameters: Parameters, gas: bigint, chosen: bigint | und
   });
 }
 
-export function assertCanPay(chain: ChainFacts, id: Uint8Array, account: Account, fee: bigint): void {
-  if (!equalBytes(account.owner, feeProgramOf(chain))) {
+export function assertWithinMaxFee(fee: bigint, maxFee: bigint | undefined): void {
+  if (maxFee === undefined || fee <= maxFee) return;
+  throw new NssaError("fee-too-high", `The fee would be ${fee}, and at most ${maxFee} was allowed.`, {
+    hint: "The node says what the chain charges. Ask another, or allow more.",
+  });
+}
+
+export function assertCanPay(id: Uint8Array, account: Account, fee: bigint): void {
+  if (!equalBytes(account.owner, FEE_PROGRAM)) {
     throw new FeeError(fee, `${formatAccountId(id)} is not an account of native tokens`);
   }
   if (account.balance < fee) throw new FeeError(fee, `${formatAccountId(id)} holds ${account.balance}`);

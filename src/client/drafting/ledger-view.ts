@@ -1,17 +1,19 @@
 import type { Account } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
-import { at } from "../../protocol/errors.js";
+import { at, NssaError } from "../../protocol/errors.js";
 import { withPlaceholders } from "../../protocol/gas.js";
 import { type AccountId, formatId } from "../../protocol/ids.js";
-import { accountFromJson, type SimulationJson } from "../../protocol/queries.js";
+import type { SimulationJson } from "../../protocol/queries.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { printable } from "../../protocol/text.js";
 import type { Envelope, UnsignedTransaction } from "../../protocol/transaction.js";
 import { encodeTransaction } from "../../protocol/transaction-codec.js";
 import { pacer } from "../../system/pause.js";
+import type { ChainHead } from "../reading/chain-facts.js";
+import { readNonces } from "../reading/nonces.js";
 import type { Programs } from "../reading/programs.js";
-import type { ChainFacts, Query } from "../reading/queries.js";
-import type { Rpc } from "../rpc/rpc.js";
+import type { Query } from "../reading/queries.js";
+import type { Reader } from "../reading/reader.js";
 import { type Signer, signerId } from "../sending/signer.js";
 
 const QUEUE_TIMEOUT_MS = 10_000;
@@ -23,16 +25,29 @@ export interface ViewedAccount {
   readonly nextNonce: bigint;
 }
 
-/** What one draft has read of the chain. Each account is read once, so every attempt at it sees the same. */
+/** The node has let go of the state that a draft was reading, or another behind the same URL lacks it yet. */
+export class ViewLost extends NssaError {
+  constructor(height: bigint) {
+    super(
+      "height-unavailable",
+      `The node does not have the state of block ${height}, which it gave as its latest.`,
+      {
+        hint: "Try again, or use another node.",
+      },
+    );
+  }
+}
+
+/** What one draft has read of the chain: each account once, and all after one block, so that they fit together. */
 export class LedgerView {
   readonly query: Query;
   readonly programs: Programs;
-  readonly chain: ChainFacts;
-  readonly #rpc: Rpc;
+  chain: ChainHead;
+  readonly #node: Reader;
   readonly #accounts = new Map<string, Promise<ViewedAccount>>();
 
-  constructor(node: { readonly rpc: Rpc; readonly query: Query }, programs: Programs, chain: ChainFacts) {
-    this.#rpc = node.rpc;
+  constructor(node: Reader, programs: Programs, chain: ChainHead) {
+    this.#node = node;
     this.query = node.query;
     this.programs = programs;
     this.chain = chain;
@@ -40,23 +55,24 @@ export class LedgerView {
 
   read(id: AccountId): Promise<ViewedAccount> {
     const key = formatId(id);
-    const viewed =
-      this.#accounts.get(key) ??
-      Promise.all([
-        this.query("account", { account_id: key }),
-        this.query("nonces", { account_ids: [key] }),
-      ]).then(([json, { next_nonces }]) => ({
-        id,
-        account: accountFromJson(json),
-        nextNonce: BigInt(at(next_nonces, 0)),
-      }));
+    const viewed = this.#accounts.get(key) ?? this.#fetch(id, this.chain.height);
     this.#accounts.set(key, viewed);
     return viewed;
   }
 
+  async #fetch(id: AccountId, height: bigint): Promise<ViewedAccount> {
+    const [account, nonces] = await Promise.all([
+      this.#node.account(id, { height }).catch((error: unknown) => {
+        throw error instanceof Refusal && error.code === "height-unavailable" ? new ViewLost(height) : error;
+      }),
+      readNonces(this.query, [id]),
+    ]);
+    return { id, account, nextNonce: at(nonces, 0).nextNonce };
+  }
+
   /** As far as the node's index knows, if it keeps one. */
   async hasRun(hash: Uint8Array): Promise<boolean> {
-    return (await this.#rpc.transaction(hash).catch(() => undefined)) !== undefined;
+    return (await this.#node.rpc.transaction(hash).catch(() => undefined)) !== undefined;
   }
 
   /** With no gas yet. The first signer pays a public fee. */
@@ -72,11 +88,11 @@ export class LedgerView {
     const queued = viewed.filter(({ account, nextNonce }) => nextNonce > account.nonce);
     if (queued.length === 0) return false;
     const hasTime = pacer({ timeoutMs: QUEUE_TIMEOUT_MS, maxMs: 100 });
-    const account_ids = queued.map(({ id }) => formatId(id));
+    const ids = queued.map(({ id }) => id);
     while (await hasTime()) {
-      const { nonces, next_nonces } = await this.query("nonces", { account_ids });
-      if (nonces.every((nonce, index) => nonce === next_nonces[index])) break;
+      if ((await readNonces(this.query, ids)).every(({ nonce, nextNonce }) => nonce === nextNonce)) break;
     }
+    this.chain = await this.#node.head();
     this.#accounts.clear();
     return true;
   }

@@ -1,4 +1,5 @@
 // What a transaction would do, shown before anything is proved or signed.
+
 import type { Account } from "../../protocol/account.js";
 import { equalBytes, wordsToBytes } from "../../protocol/bytes.js";
 import type { DisclosedHash } from "../../protocol/digests.js";
@@ -8,6 +9,7 @@ import { OUTPUT_PADDING_BYTES } from "../../protocol/limits.js";
 import { plural } from "../../protocol/text.js";
 import type { SizeClass, Transaction } from "../../protocol/transaction.js";
 import type { MessageWindow } from "../../protocol/window.js";
+import { formatTime } from "../../system/time-text.js";
 import { sizeClassOf } from "../../vm/bytecode/capacity.js";
 import type { Instruction } from "../../vm/bytecode/shape.js";
 import { decodeInstruction, type Values } from "../../vm/values.js";
@@ -85,8 +87,12 @@ export async function describeChange(
   { programs }: LedgerView,
   change: Pick<AccountChange, "id" | "visibility" | "before" | "after">,
 ): Promise<AccountChange> {
-  const beforeDescription = await describeAccount(programs, change.before);
-  return { ...change, beforeDescription, afterDescription: await describeAccount(programs, change.after) };
+  const beforeDescription = await describeAccount(programs, change.before, change.visibility);
+  return {
+    ...change,
+    beforeDescription,
+    afterDescription: await describeAccount(programs, change.after, change.visibility),
+  };
 }
 
 export async function previewCall(view: LedgerView, trial: Trial): Promise<Preview> {
@@ -179,16 +185,16 @@ export function describeDisclosure(reveals: Disclosure): string[] {
   const { publicAccounts, sizeClasses, longOutputs, fee } = reveals;
   const calls = `${plural(sizeClasses.length, "call")} (${sizeClasses.join(", ")})`;
   const isBounded = ({ from, to }: MessageWindow): boolean => from > 0n || to !== undefined;
-  const bounds = ({ from, to }: MessageWindow): string =>
-    `from ${from}${to === undefined ? "" : ` until ${to}`}`;
+  const bounds = ({ from, to }: MessageWindow, format: (bound: bigint) => string): string =>
+    `${from > 0n ? ` from ${format(from)}` : ""}${to === undefined ? "" : ` until ${format(to)}`}`;
   return [
     `It has ${plural(reveals.privateAccounts, "private account")}, with a view tag for each, and makes ${calls}.`,
     ...publicAccounts.map((id) => `${formatAccountId(id)} takes part, with its state before and after.`),
     ...reveals.signers.map((id) => `${formatAccountId(id)} signs.`),
     ...reveals.disclosedHashes.map(describeHash),
     longOutputs > 0 && `The rough size of the data in ${plural(longOutputs, "private account")}.`,
-    isBounded(reveals.blockWindow) && `It is valid at heights ${bounds(reveals.blockWindow)}.`,
-    isBounded(reveals.timeWindow) && `It is valid at times (Unix ms) ${bounds(reveals.timeWindow)}.`,
+    isBounded(reveals.blockWindow) && `It is valid at heights${bounds(reveals.blockWindow, String)}.`,
+    isBounded(reveals.timeWindow) && `It is valid${bounds(reveals.timeWindow, formatTime)}.`,
     fee > 0n && `Its fee is ${fee}.`,
   ].filter((sentence) => typeof sentence === "string");
 }
@@ -199,4 +205,9 @@ function describeHash({ input, output }: DisclosedHash): string {
     return `The program and the seed that ${formatAccountId(output)} derives from.`;
   }
   return `The input of a SHA-256: ${Buffer.from(bytes).toString("hex")}.`;
+}
+
+export function feePaidBy({ payer, fee }: Preview, account: AccountId): bigint {
+  const shares = payer?.visibility === "public" ? [{ id: payer.id, amount: fee }] : (payer?.shares ?? []);
+  return shares.find(({ id }) => equalBytes(id, account))?.amount ?? 0n;
 }

@@ -20,6 +20,8 @@ export type CallAccount = AccountId | Signer | PrivateAccount;
 export interface FeeOptions {
   /** By default the gas at the chain's minimum price. */
   readonly fee?: bigint | undefined;
+  /** A draft that would pay more throws `fee-too-high`. The minimum price is only the node's word. */
+  readonly maxFee?: bigint | undefined;
   /** Pays, and nobody else does. By default the first of the transaction's own accounts that can. */
   readonly payer?: Signer | undefined;
   /** Tried in order when none of the transaction's own accounts can pay. */
@@ -38,6 +40,8 @@ export interface CallRequest extends FeeOptions {
   readonly feeFrom?: readonly PrivateAccount[] | undefined;
   /** A root of the commitment tree. By default the one that the paths lead to, else the latest. */
   readonly root?: Field | undefined;
+  /** When a private one stops being valid, in Unix milliseconds. By default in 10 to 20 minutes; null for never. */
+  readonly expiresAtMs?: bigint | null | undefined;
 }
 
 export interface DeploymentRequest extends FeeOptions {
@@ -49,6 +53,7 @@ export interface StakingRequest {
   /** The staker, who also pays the fee. */
   readonly signer: Signer;
   readonly fee?: bigint | undefined;
+  readonly maxFee?: bigint | undefined;
 }
 
 /** For callers that have no type checker. */

@@ -62,8 +62,10 @@ export interface DecodedBlock extends BlockHeader {
 export async function describeAccount(
   programs: Programs,
   account: AccountState,
+  visibility: Visibility = "public",
 ): Promise<AccountDescription> {
-  const program = isOwned(account) ? await programs.find(account.owner) : undefined;
+  const find = visibility === "public" ? programs.find : programs.findQuietly;
+  const program = isOwned(account) ? await find.call(programs, account.owner) : undefined;
   return { program, ...(program && decodeData(program.layouts, account.data)) };
 }
 
@@ -111,7 +113,7 @@ function programIn(events: readonly ChainEvent[]): ProgramId | undefined {
   return attribute && tryParseId(attribute.value)?.id;
 }
 
-function tryDecode(bytes: Uint8Array): Transaction | undefined {
+export function tryDecode(bytes: Uint8Array): Transaction | undefined {
   try {
     return decodeTransaction(bytes);
   } catch (error) {

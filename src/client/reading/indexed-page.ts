@@ -1,4 +1,5 @@
 // One page of a search in the app's index, which gives places and hashes, joined to CometBFT's transactions.
+
 import { equalBytes, fromHex } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import type { TxFilter } from "../../protocol/events.js";
@@ -11,14 +12,14 @@ import {
 } from "../../protocol/queries.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { transactionHash } from "../../protocol/transaction-codec.js";
+import { mapAtOnce } from "../../system/at-once.js";
 import { pacer } from "../../system/pause.js";
 import type { Rpc } from "../rpc/rpc.js";
-import { RpcError } from "../rpc/transport.js";
+import { unlessRefused } from "../rpc/transport.js";
 import type { RawResult, RawTransaction } from "../rpc/types.js";
 import { matchesFilter } from "./event-filter.js";
 import { rawQuery } from "./queries.js";
 
-const FETCHES_AT_ONCE = 10;
 /** CometBFT indexes a block after the app does. Waiting this long for it costs less than reading the block. */
 const INDEXER_WAIT_MS = 500;
 
@@ -105,23 +106,19 @@ export function badSearch(problem: string, cause?: unknown): NssaError {
 async function fetchAll(rpc: Rpc, entries: readonly Entry[]): Promise<RawTransaction[]> {
   const hasTime = pacer({ timeoutMs: INDEXER_WAIT_MS, maxMs: 100 });
   const blocks = new Map<bigint, Promise<BlockContents | undefined>>();
+  const indexed = async (hash: Uint8Array): Promise<RawTransaction | undefined> =>
+    (await rpc.transaction(hash)) ?? ((await hasTime()) ? indexed(hash) : undefined);
   const fetch = async ({ hash, height, index }: Entry): Promise<RawTransaction[]> => {
-    let found = await rpc.transaction(hash);
-    while (!found && (await hasTime())) found = await rpc.transaction(hash);
+    const found = await indexed(hash).catch(unlessRefused);
     if (found?.height === height && found.index === index) return [found];
-    // CometBFT knows a hash by its latest use alone, and a crash can keep a block out of its index.
+    // CometBFT knows a hash by its latest use alone, a crash can keep a block out of its index, and that may be off.
     if (!blocks.has(height)) blocks.set(height, blockContents(rpc, height));
     const block = await blocks.get(height);
     const [bytes, result] = [block?.txs[index], block?.results[index]];
     const isThere = bytes && result && equalBytes(transactionHash(bytes), hash);
     return isThere ? [{ hash, bytes, height, index, result }] : [];
   };
-  const transactions: RawTransaction[] = [];
-  for (let start = 0; start < entries.length; start += FETCHES_AT_ONCE)
-    transactions.push(
-      ...(await Promise.all(entries.slice(start, start + FETCHES_AT_ONCE).map(fetch))).flat(),
-    );
-  return transactions;
+  return (await mapAtOnce(entries, fetch)).flat();
 }
 
 interface BlockContents {
@@ -130,11 +127,6 @@ interface BlockContents {
 }
 
 async function blockContents(rpc: Rpc, height: bigint): Promise<BlockContents | undefined> {
-  try {
-    const [{ txs }, { results }] = await Promise.all([rpc.block(height), rpc.blockResults(height)]);
-    return { txs, results };
-  } catch (error) {
-    if (error instanceof RpcError) return undefined;
-    throw error;
-  }
+  const read = Promise.all([rpc.block(height), rpc.blockResults(height)]);
+  return read.then(([{ txs }, { results }]) => ({ txs, results }), unlessRefused);
 }

@@ -1,10 +1,12 @@
+import { builtInNameOf } from "../../programs/ids.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { formatId, type ProgramId, tryParseId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
-import { quote } from "../../protocol/text.js";
+import { quote, spelling } from "../../protocol/text.js";
 import { loadProgram, type Program } from "../../vm/program.js";
-import type { ChainFacts, Query } from "./queries.js";
+import type { ChainFacts } from "./chain-facts.js";
+import type { Query } from "./queries.js";
 
 export const CACHED_PROGRAMS_MAX = 256;
 
@@ -50,6 +52,11 @@ export class Programs {
     }
   }
 
+  /** As `find`, but for a built-in or one that was used already, so that the node learns nothing. */
+  async findQuietly(id: ProgramId): Promise<ChainProgram | undefined> {
+    return builtInNameOf(id) ? this.find(id) : this.#cache.get(formatId(id));
+  }
+
   /** Asks the node, since a program that is at hand need not be on the chain. */
   async isDeployed(id: ProgramId): Promise<boolean> {
     const bytecode = await this.#download(formatId(id));
@@ -82,7 +89,6 @@ export class Programs {
   async #idOf(reference: ProgramId | string): Promise<ProgramId> {
     if (typeof reference !== "string") return reference;
     const { builtInPrograms } = await this.#chain();
-    const spelling = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, "");
     const named = [...builtInPrograms].find(([name]) => spelling(name) === spelling(reference));
     const id = named?.[1] ?? tryParseId(reference)?.id;
     if (id) return id;

@@ -1,8 +1,5 @@
 import { NssaError } from "../../protocol/errors.js";
-import { type ProgramId, parseId } from "../../protocol/ids.js";
-import { type Parameters, parametersFromJson } from "../../protocol/parameters.js";
 import {
-  type ChainJson,
   decodeQueryResponse,
   encodeQuery,
   type QueryName,
@@ -13,6 +10,7 @@ import { Refusal, refusalCodeOf } from "../../protocol/refusal.js";
 import { printable } from "../../protocol/text.js";
 import type { Rpc } from "../rpc/rpc.js";
 import type { QueryReply } from "../rpc/types.js";
+import { badReply } from "./bad-reply.js";
 
 export interface QueryOptions {
   /** The state after this block. Nodes keep only recent ones; the default is the latest. */
@@ -24,25 +22,6 @@ export type Query = <Name extends QueryName>(
   request: QueryRequestOf<Name>,
   options?: QueryOptions,
 ) => Promise<QueryResponseOf<Name>>;
-
-/** What a chain fixes at genesis. */
-export interface ChainFacts {
-  readonly chainId: string;
-  /** Tells two chains of one name apart. */
-  readonly genesisId: string;
-  readonly builtInPrograms: ReadonlyMap<string, ProgramId>;
-  readonly parameters: Parameters;
-}
-
-export function chainFacts(json: ChainJson): ChainFacts {
-  const programs = Object.entries(json.built_in_programs);
-  return {
-    chainId: json.chain_id,
-    genesisId: json.genesis_id,
-    builtInPrograms: new Map(programs.map(([name, id]) => [name, parseId(id, "program id")])),
-    parameters: parametersFromJson(json.parameters),
-  };
-}
 
 /** Throws the node's refusal, if it is one. */
 export async function rawQuery<Name extends QueryName>(
@@ -65,11 +44,37 @@ export async function rawQuery<Name extends QueryName>(
 export function queryOver(rpc: Rpc): Query {
   return async (name, request, options) => {
     const { value } = await rawQuery(rpc, name, request, options);
-    try {
-      return decodeQueryResponse(name, value);
-    } catch (cause) {
-      const hint = "Check that the URL is that of an nssa-chain node.";
-      throw new NssaError("other-app", "The node runs another application than nssa-chain.", { hint, cause });
-    }
+    const [reply, { checkReply }] = [decoded(name, value), await import("./replies.js")];
+    checkReply(name, reply);
+    return reply;
   };
+}
+
+function decoded<Name extends QueryName>(name: Name, value: Uint8Array): QueryResponseOf<Name> {
+  try {
+    return decodeQueryResponse(name, value);
+  } catch (cause) {
+    const hint = "Check that the URL is that of an nssa-chain node.";
+    throw new NssaError("other-app", "The node runs another application than nssa-chain.", { hint, cause });
+  }
+}
+
+/** Of a list that a node could otherwise go on with for ever. */
+export const LISTED_MAX = 100_000;
+
+/** All of a list whose pages each name the next. */
+export async function allPages<Item>(
+  readPage: (request: { after?: string }) => Promise<{ items: readonly Item[]; next: string | null }>,
+): Promise<Item[]> {
+  const all: Item[] = [];
+  const cursors = new Set<string>();
+  for (let request = {}; ; ) {
+    const page = await readPage(request);
+    for (const item of page.items) all.push(item);
+    if (page.next === null) return all;
+    if (page.items.length === 0 || all.length > LISTED_MAX || cursors.has(page.next))
+      throw badReply(`its list does not end, or is over ${LISTED_MAX} long`);
+    cursors.add(page.next);
+    request = { after: page.next };
+  }
 }

@@ -10,6 +10,7 @@ import { notReady, Rpc } from "../rpc/rpc.js";
 import { httpTransport, isTransient, RpcError, type Transport } from "../rpc/transport.js";
 import type { NodeStatus, Page, RawBlock, RawTransaction } from "../rpc/types.js";
 import { displayUrl, parseNodeUrl } from "../rpc/url.js";
+import { type ChainFacts, type ChainHead, chainHead } from "./chain-facts.js";
 import {
   type AccountDescription,
   type DecodedBlock,
@@ -21,7 +22,7 @@ import { matchesFilter } from "./event-filter.js";
 import { type IndexPage, type IndexPageOptions, indexedPage } from "./indexed-page.js";
 import { type ChainProgram, type ProgramReference, Programs } from "./programs.js";
 import { appHashAt, type ProofOptions, type Proven, provenValue } from "./proven.js";
-import { type ChainFacts, chainFacts, type Query, type QueryOptions, queryOver } from "./queries.js";
+import { type Query, type QueryOptions, queryOver } from "./queries.js";
 import { searchAll } from "./search.js";
 
 const READY_TIMEOUT_MS = 60_000;
@@ -104,15 +105,20 @@ export class Reader {
     return height;
   }
 
-  /** Asked once, and then remembered. */
+  /** Asked once, and then remembered. Throws `program-mismatch` unless the built-ins are this release's. */
   chain(): Promise<ChainFacts> {
-    this.#chain ??= this.query("chain", {})
-      .then(chainFacts)
-      .catch((error: unknown) => {
-        this.#chain = undefined;
-        throw error;
-      });
+    this.#chain ??= this.head().catch((error: unknown) => {
+      this.#chain = undefined;
+      throw error;
+    });
     return this.#chain;
+  }
+
+  /** The same, asked afresh, with the height and the time of the latest block. */
+  async head(): Promise<ChainHead> {
+    const head = chainHead(await this.query("chain", {}));
+    this.#chain = Promise.resolve(head);
+    return head;
   }
 
   /** An id that the chain does not hold reads as a blank account. */

@@ -1,8 +1,11 @@
 // CometBFT's RPC, through cosmjs. Wire JSON and cosmjs's own types end here.
+
 import type { Comet38Client, comet38, RpcClient } from "@cosmjs/tendermint-rpc";
+import { equalBytes } from "../../protocol/bytes.js";
 import { messageOf, NssaError } from "../../protocol/errors.js";
 import { printable } from "../../protocol/text.js";
-import { RpcError, type Transport } from "./transport.js";
+import { transactionHash } from "../../protocol/transaction-codec.js";
+import { RpcError, type Transport, unlessRefused } from "./transport.js";
 import type {
   BlockHeader,
   ChainEvent,
@@ -56,7 +59,14 @@ export class Rpc {
     return this.#call(async (comet) => {
       const reply = await comet.abciQuery({ path, data, height: Number(height), prove });
       const { code = 0, log = "", key, value, proof } = reply;
-      return { code, log, key, value, height: BigInt(reply.height ?? 0), proofOps: proof?.ops ?? [] };
+      return {
+        code,
+        log: String(log),
+        key,
+        value,
+        height: BigInt(reply.height ?? 0),
+        proofOps: proof?.ops ?? [],
+      };
     });
   }
 
@@ -66,7 +76,11 @@ export class Rpc {
   }
 
   transaction(hash: Uint8Array): Promise<RawTransaction | undefined> {
-    return this.#call(async (comet) => toTransaction(await comet.tx({ hash }))).catch((error: unknown) => {
+    return this.#call(async (comet) => {
+      const found = toTransaction(await comet.tx({ hash }));
+      if (equalBytes(transactionHash(found.bytes), hash)) return { ...found, hash };
+      throw new Error("it is another transaction than the one asked for");
+    }).catch((error: unknown) => {
       if (error instanceof RpcError && /^tx \(\w*\) not found/.test(error.reason)) return undefined;
       throw error;
     });
@@ -122,6 +136,16 @@ export class Rpc {
       };
       return reply.header ? BigInt(reply.header.height) : undefined;
     });
+  }
+
+  /** Undefined if the node does not have that block. cosmjs has no call for this either. */
+  timeOfBlock(height: bigint): Promise<bigint | undefined> {
+    return this.#call(async () => {
+      const reply = (await this.#transport.request("header", { height: String(height) })) as {
+        header?: { time: string };
+      };
+      return reply.header ? BigInt(Date.parse(reply.header.time)) : undefined;
+    }).catch(unlessRefused);
   }
 
   validators(height?: bigint): Promise<ConsensusValidator[]> {
@@ -200,11 +224,14 @@ function toHeader(header: comet38.Header, hash: Uint8Array, transactionCount: nu
 }
 
 function toEvent({ type, attributes }: comet38.Event): ChainEvent {
-  return { type, attributes };
+  return {
+    type,
+    attributes: attributes.map(({ key, value }) => ({ key: String(key), value: String(value) })),
+  };
 }
 
 function toResult({ code, log = "", gasUsed, events }: comet38.TxData): RawResult {
-  return { code, log, gasUsed, events: events.map(toEvent) };
+  return { code, log: String(log), gasUsed, events: events.map(toEvent) };
 }
 
 function toTransaction({ hash, tx, height, index, result }: comet38.TxResponse): RawTransaction {

@@ -35,6 +35,7 @@ const agent = new Agent({ keepAlive: true, timeout: 5000 });
 
 export function httpTransport(url: string, timeoutMs: number = REQUEST_TIMEOUT_MS): Transport {
   const where = displayUrl(url);
+  let target = url;
   return {
     async request(method, params): Promise<unknown> {
       const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
@@ -42,7 +43,14 @@ export function httpTransport(url: string, timeoutMs: number = REQUEST_TIMEOUT_M
       let response: IncomingMessage;
       let text: string;
       try {
-        response = await post(url, body, signal);
+        const asked = target;
+        response = await post(asked, body, signal);
+        const corrected = slashRedirect(asked, response);
+        if (corrected) {
+          response.resume();
+          response = await post(corrected, body, signal);
+          target = corrected;
+        }
         text = await readBody(response);
       } catch (error) {
         throw signal.aborted ? timedOut(where, timeoutMs) : unreachable(where, error);
@@ -54,6 +62,18 @@ export function httpTransport(url: string, timeoutMs: number = REQUEST_TIMEOUT_M
       throw STORES_CLOSED.test(reason) ? stopping(where) : new RpcError(method, reason);
     },
   };
+}
+
+/** The only redirect that is followed: to the same place, with or without a last slash. */
+function slashRedirect(
+  url: string,
+  { statusCode = 0, headers: { location } }: IncomingMessage,
+): string | undefined {
+  if (Math.floor(statusCode / 100) !== 3 || !location || !URL.canParse(location, url)) return undefined;
+  const [from, to] = [new URL(url), new URL(location, url)];
+  if (from.pathname === to.pathname || displayUrl(from.href) !== displayUrl(to.href)) return undefined;
+  from.pathname = to.pathname;
+  return from.href;
 }
 
 async function post(url: string, body: string, signal: AbortSignal): Promise<IncomingMessage> {
@@ -124,7 +144,21 @@ function unreachable(where: string, cause: unknown): NssaError {
 }
 
 function notANode(where: string, { statusCode = 0, headers }: IncomingMessage): NssaError {
-  if (statusCode === 429 || statusCode >= 502) {
+  if ([401, 403, 407].includes(statusCode)) {
+    return new NssaError(
+      "access-denied",
+      `${where} wants credentials, or refuses these (HTTP status ${statusCode}).`,
+      {
+        hint: "Give them as https://USER:PASSWORD@HOST, in NSSA_URL rather than an argument, or ask its operator for access.",
+      },
+    );
+  }
+  if (statusCode === 413) {
+    return new NssaError("request-too-large", `${where} takes no request this large (HTTP status 413).`, {
+      hint: "Use another node, or ask its operator to raise the limit of the server in front of it.",
+    });
+  }
+  if ([408, 429, 500].includes(statusCode) || statusCode >= 502) {
     return unreachable(where, new Error(`the server in front of it answered with status ${statusCode}`));
   }
   const moved = headers.location && `It redirects to ${printable(headers.location.slice(0, 200))}.`;
@@ -142,4 +176,10 @@ export function isTransient(error: unknown): boolean {
   return (
     error instanceof NssaError && ["node-unreachable", "node-timeout", "node-not-ready"].includes(error.code)
   );
+}
+
+/** For `catch`, after a call that a node may refuse because it keeps no index, or lacks a block. */
+export function unlessRefused(error: unknown): undefined {
+  if (error instanceof RpcError) return undefined;
+  throw error;
 }

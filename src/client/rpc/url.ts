@@ -34,7 +34,9 @@ export function parseNodeUrl(text: string): string {
   if (!scheme && !/^[^/]*:\d+(\/|$)/.test(address)) url.port = String(COMETBFT_RPC_PORT);
   url.hash = "";
   url.pathname = url.pathname.replace(/\/(websocket|status|health)\/?$/, "");
-  return url.search ? url.href : url.href.replace(/\/*\??$/, "");
+  if (url.search) return url.href;
+  // To a proxy, /rpc/ and /rpc are different places.
+  return url.href.replace(/\/*\??$/, /[^/]\/+$/.test(url.pathname) ? "/" : "");
 }
 
 /** Without the password or the query, which may hold an access key. */

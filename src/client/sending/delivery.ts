@@ -1,19 +1,17 @@
 // Gets one transaction into a block, or finds out why it never will be.
 
-import { equalBytes, fromHex, toHex } from "../../protocol/bytes.js";
+import { equalBytes } from "../../protocol/bytes.js";
 import { at, messageOf } from "../../protocol/errors.js";
-import { formatId } from "../../protocol/ids.js";
-import { fieldToJson } from "../../protocol/queries.js";
 import { REFUSAL_CODES } from "../../protocol/refusal.js";
-import type { Envelope, PrivateMessage } from "../../protocol/transaction.js";
+import type { Envelope } from "../../protocol/transaction.js";
 import { transactionHash } from "../../protocol/transaction-codec.js";
 import { pacer } from "../../system/pause.js";
 import { type FailureCode, failureCode } from "../reading/decode.js";
-import type { Query } from "../reading/queries.js";
+import { readNonces } from "../reading/nonces.js";
 import { saysAlreadyKnown, saysMempoolFull } from "../rpc/mempool-errors.js";
-import type { Rpc } from "../rpc/rpc.js";
 import { RpcError } from "../rpc/transport.js";
 import type { RawResult } from "../rpc/types.js";
+import { type ChainReader, findByNullifiers, inclusion } from "./inclusion.js";
 import { NonceGap } from "./nonce-gap.js";
 import type { Committed, Failed, Outcome, Refused } from "./outcome.js";
 import type { SignedTransaction } from "./signer.js";
@@ -40,13 +38,8 @@ export interface SendOptions extends WaitOptions {
   readonly wait?: boolean | undefined;
 }
 
-interface Node {
-  readonly rpc: Rpc;
-  readonly query: Query;
-}
-
 export class Delivery {
-  readonly #node: Node;
+  readonly #node: ChainReader;
   readonly #gap: NonceGap;
   readonly #hash: Uint8Array;
   readonly #signed: SignedTransaction | undefined;
@@ -60,7 +53,7 @@ export class Delivery {
   #mayBeAdmitted = false;
   #busy: Refused | undefined;
 
-  constructor(node: Node, target: SignedTransaction | Uint8Array) {
+  constructor(node: ChainReader, target: SignedTransaction | Uint8Array) {
     this.#node = node;
     this.#gap = new NonceGap(node.query);
     this.#hash = target instanceof Uint8Array ? target : target.hash;
@@ -148,7 +141,7 @@ export class Delivery {
     if (tx.kind !== "private" || ![...CLASHES, ...SIDE_CLASHES].includes(refused.code))
       return included ?? refused;
 
-    const copy = await this.#findByNullifiers(tx.message);
+    const copy = await findByNullifiers(this.#node, tx.message);
     if (copy) return copy === "spent-otherwise" ? refused : copy;
     // What it clashes with is still in the mempool, and may be a copy of it.
     const height = await this.#node.rpc.executedHeight();
@@ -161,11 +154,11 @@ export class Delivery {
 
   /** No block has used them. What holds them in the mempool may be this very transaction, so it may yet run. */
   async #areNoncesOpen({ signers, nonces }: Envelope): Promise<boolean> {
-    const chain = await this.#node.query("nonces", { account_ids: signers.map(formatId) });
+    const known = await readNonces(this.#node.query, signers);
     return (
       nonces.length === signers.length &&
-      nonces.every(
-        (nonce, i) => BigInt(at(chain.nonces, i)) <= nonce && nonce <= BigInt(at(chain.next_nonces, i)),
+      known.every(
+        ({ nonce, nextNonce }, index) => nonce <= at(nonces, index) && at(nonces, index) <= nextNonce,
       )
     );
   }
@@ -197,34 +190,6 @@ export class Delivery {
     }
     return undefined;
   }
-
-  /** Anyone can give a proof new bytes, and so its transaction a new hash. The outputs stay the same. */
-  async #findByNullifiers(message: PrivateMessage): Promise<Committed | "spent-otherwise" | undefined> {
-    const { query, rpc } = this.#node;
-    for (const { nullifier, commitment, output } of message.privateAccounts) {
-      const { index } = await query("nullifier", { nullifier: fieldToJson(nullifier) });
-      if (index === null) continue;
-      const stored = at((await query("outputs", { from: index, limit: 1 })).outputs, 0);
-      // Two payments of one amount from one account leave the same commitment, but never the same key.
-      const isSame =
-        stored.commitment === fieldToJson(commitment) && stored.ephemeral_key === toHex(output.ephemeralKey);
-      const hash = isSame && fromHex(stored.tx_hash ?? "");
-      if (!hash) return "spent-otherwise";
-      const indexed = await rpc.transaction(hash).catch(() => undefined);
-      return {
-        status: "committed",
-        hash,
-        height: BigInt(stored.height),
-        gasUsed: indexed?.result.gasUsed ?? message.gas,
-      };
-    }
-    return undefined;
-  }
-}
-
-function inclusion(hash: Uint8Array, height: bigint, { code, log, gasUsed }: RawResult): Committed | Failed {
-  if (code === 0) return { status: "committed", hash, height, gasUsed };
-  return { status: "failed", hash, height, code: failureCode(code), message: log };
 }
 
 /** What CometBFT says for itself, without asking the app. */

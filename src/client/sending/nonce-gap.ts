@@ -1,10 +1,11 @@
 // A node holds a transaction whose nonce is too high, and runs it if the ones before it come. A sender who has only
 // made a mistake is better told so, while the transaction has gone nowhere and so can never run.
+
 import { wrongNonce } from "../../ledger/envelope.js";
 import { at } from "../../protocol/errors.js";
-import { formatId } from "../../protocol/ids.js";
 import type { Refusal } from "../../protocol/refusal.js";
 import type { Envelope } from "../../protocol/transaction.js";
+import { readNonces } from "../reading/nonces.js";
 import type { Query } from "../reading/queries.js";
 
 /** Time for the next of the missing ones to reach this node from another. */
@@ -22,8 +23,7 @@ export class NonceGap {
   async check({ signers, nonces }: Envelope): Promise<Refusal | "closing" | undefined> {
     if (nonces.length !== signers.length || nonces.every((nonce) => nonce === 0n)) return undefined;
     // The offer that follows shows whatever is wrong with the node.
-    const chain = await this.#query("nonces", { account_ids: signers.map(formatId) }).catch(() => undefined);
-    const next = chain?.next_nonces.map(BigInt) ?? [];
+    const next = (await readNonces(this.#query, signers).catch(() => [])).map(({ nextNonce }) => nextNonce);
     const index = next.findIndex((nonce, place) => nonce < at(nonces, place));
     if (index < 0) {
       this.#last = undefined;

@@ -20,7 +20,7 @@ export interface Failed {
   readonly message: string;
 }
 
-/** In no block: the node would not take it, or took it and dropped it. Nothing was paid. */
+/** In no block: the node would not take it, or took it and dropped it. `Client.fate` says if it still could run. */
 export interface Refused {
   readonly status: "refused";
   readonly hash: Uint8Array;
@@ -38,7 +38,7 @@ export interface Pending {
 
 export type Outcome = Committed | Failed | Refused | Pending;
 
-/** A public account changed while a private transaction was being proved. Nothing was lost: draft it again. */
+/** A public account changed while a private transaction was being proved. Draft it again, from the same accounts. */
 export function needsNewProof(outcome: Outcome): boolean {
   return "code" in outcome && outcome.code === "stale-public-account";
 }
@@ -49,7 +49,7 @@ const HINTS: Partial<Record<FailureCode, string>> = {
   "wrong-chain": "Check that the URL is of the network that you meant.",
   "fee-too-low": "Raise the fee, or leave it out to pay the minimum.",
   "out-of-gas": "The accounts changed after the gas was worked out. Make the transaction again.",
-  "stale-public-account": "Nothing was lost. Make the transaction again, which proves it afresh.",
+  "stale-public-account": "Make the transaction again from the same accounts, which proves it afresh.",
   "nullifier-spent": "Sync the wallet, then send again.",
   "unknown-root": "The node may be behind the one that the wallet synced from. Wait, or use another node.",
 };

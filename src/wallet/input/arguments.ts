@@ -1,8 +1,9 @@
 // Reads a call's arguments from text, by the types in its program's description.
+
 import { fromHex } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { parseId, tryParseId } from "../../protocol/ids.js";
-import { quote } from "../../protocol/text.js";
+import { quote, spelling } from "../../protocol/text.js";
 import type { Instruction } from "../../vm/bytecode/shape.js";
 import type { FieldDescription } from "../../vm/description.js";
 import type { Program } from "../../vm/program.js";
@@ -14,8 +15,6 @@ export interface NameResolver {
   accountId(text: string): Promise<Uint8Array>;
   programId(text: string): Promise<Uint8Array>;
 }
-
-export const spelling = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, "");
 
 /** The item with this very name, else the only one that differs from it in case, hyphens or underscores. */
 export function findNamed<T extends { readonly name: string }>(

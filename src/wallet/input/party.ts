@@ -5,7 +5,7 @@ import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId, parseId, tryParseId } from "../../protocol/ids.js";
 import type { PrivateAddress } from "../../protocol/private-account.js";
-import { quote } from "../../protocol/text.js";
+import { quote, someOf } from "../../protocol/text.js";
 import type { Chain } from "../chain-session.js";
 import {
   findLabel,
@@ -18,6 +18,7 @@ import {
 } from "../keys/keyring.js";
 import type { PrivateKeys, PublicKeys } from "../keys/types.js";
 import { looksLikeAddress, parseAddress } from "../keys/viewing.js";
+import { noWallet } from "../storage/keyring-file.js";
 
 /** `target` is the same however the party was written, and `name` is what messages call it. */
 export type Party = { readonly target: string; readonly name: string } & (
@@ -65,6 +66,7 @@ export function findParty(keyring: Keyring, text: string): Party {
 }
 
 export async function resolveParty(chain: Chain, text: string, { sync = true } = {}): Promise<Party> {
+  if (!chain.context.isStored && isLabelLike(text)) throw noWallet(chain.context.home);
   const party = findParty(chain.keyring, text);
   if (party.kind !== "hidden" && party.kind !== "public") return party;
   // Asking the node about a private id would reveal it, so one that has lost its prefix is looked for here first.
@@ -88,11 +90,7 @@ function wrongPrefix(written: string, meant: string): NssaError {
 }
 
 function unknownLabel({ labels }: Keyring, text: string): NssaError {
-  const known = labels.slice(0, 12).map(({ name }) => name);
-  const list =
-    known.length > 0
-      ? `The labels are ${known.join(", ")}${labels.length > known.length ? ", …" : ""}. `
-      : "";
+  const list = labels.length > 0 ? `The labels are ${someOf(labels.map(({ name }) => name))}. ` : "";
   return new NssaError(
     "unknown-account",
     `${quote(text)} is not a label in this wallet, an id or an address.`,

@@ -1,4 +1,5 @@
 // Every key of a wallet comes from its BIP-39 mnemonic, along hardened BIP-32 paths.
+
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { HDKey } from "@scure/bip32";
 import { generateMnemonic, mnemonicToSeedSync, validateMnemonic } from "@scure/bip39";
@@ -9,6 +10,7 @@ import { reduceToField } from "../../protocol/field.js";
 import { publicAccountId } from "../../protocol/ids.js";
 import { viewingPublicKey } from "../../protocol/output.js";
 import { nullifierPublicKey } from "../../protocol/private-account.js";
+import { wordsOfPhrase } from "./secret-text.js";
 import type { PrivateKeys, PublicKeys } from "./types.js";
 import { mainAccountOf } from "./viewing.js";
 
@@ -20,13 +22,9 @@ export function newMnemonic(): string {
   return generateMnemonic(wordlist, MNEMONIC_BITS);
 }
 
-/** Reads a phrase as people paste it: any case, with commas, line breaks or numbering. Errors never quote it. */
+/** Reads a phrase as people paste it: any case, with commas, line breaks, numbering or JSON. Errors never quote it. */
 export function parseMnemonic(text: string): string {
-  const words =
-    text
-      .normalize("NFKD")
-      .toLowerCase()
-      .match(/\p{L}+/gu) ?? [];
+  const words = wordsOfPhrase(text).map(inFull);
   const refuse = (problem: string): NssaError =>
     new NssaError("bad-mnemonic", `The recovery phrase ${problem}.`, {
       hint: "Compare it with your copy, word by word and in order.",
@@ -38,6 +36,12 @@ export function parseMnemonic(text: string): string {
   const mnemonic = words.join(" ");
   if (!validateMnemonic(mnemonic, wordlist)) throw refuse("fails its checksum");
   return mnemonic;
+}
+
+/** A word's first four letters tell it from every other, and metal back-ups hold no more. */
+function inFull(word: string): string {
+  if (word.length !== 4 || wordlist.includes(word)) return word;
+  return wordlist.find((listed) => listed.startsWith(word)) ?? word;
 }
 
 /** The keys of one mnemonic. */

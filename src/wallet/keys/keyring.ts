@@ -5,6 +5,7 @@ import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId, tryParseId, type Visibility } from "../../protocol/ids.js";
 import { quote } from "../../protocol/text.js";
+import { looksAlike } from "./look-alike.js";
 import type { Keys, PrivateKeys, PublicKeys } from "./types.js";
 import { looksLikeAddress } from "./viewing.js";
 
@@ -17,7 +18,7 @@ export interface Label {
 export interface Keyring {
   /** Absent until the wallet makes its first key, so for good in a view-only wallet. */
   mnemonic?: string | undefined;
-  /** Another wallet may have used the keys that this one has yet to derive. */
+  /** Only the first release acts on this. */
   isRestored: boolean;
   /** Encrypts the files of chain data, so that changing the password rewrites one file and no more. */
   storageKey: Uint8Array;
@@ -53,6 +54,11 @@ export function labelOf({ labels }: Keyring, target: string): string | undefined
   return labels.find((label) => label.target === target)?.name;
 }
 
+/** What messages call an account or an address. */
+export function nameOf(keyring: Keyring, target: string): string {
+  return labelOf(keyring, target) ?? target;
+}
+
 /** Labels that differ only by case would be a way to pay the wrong account, so they count as one. */
 export function findLabel({ labels }: Pick<Keyring, "labels">, name: string): Label | undefined {
   const wanted = name.trim().normalize("NFC").toLowerCase();
@@ -75,6 +81,16 @@ export function setLabel(keyring: Keyring, text: string, target: string): string
       hint: "Choose another, or free it with `nssa wallet account label --remove`.",
     });
   }
+  const twin = keyring.labels.find((label) => label.target !== target && looksAlike(label.name, name));
+  if (twin) {
+    throw new NssaError(
+      "label-taken",
+      `${quote(name)} looks like the label ${quote(twin.name)}, which names ${twin.target}.`,
+      {
+        hint: "One could be paid for the other. Choose a label that looks different.",
+      },
+    );
+  }
   keyring.labels = [...keyring.labels.filter((label) => label.target !== target), { name, target }];
   return name;
 }
@@ -93,7 +109,6 @@ export async function addKeys(
     const index = used.reduce((last, entry) => Math.max(last, entry.index ?? -1), -1) + 1;
     const keys = visibility === "public" ? tree.publicKeys(index) : tree.privateKeys(index);
     putKeys(keyring, keys);
-    if (visibility === "private" && keyring.isRestored) keyring.scanEpoch++;
     if (label !== undefined) setLabel(keyring, label, idOfKeys(keys));
     return keys;
   });

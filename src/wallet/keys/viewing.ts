@@ -1,4 +1,5 @@
 // Reads private addresses and viewing keys as people paste them.
+
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { base58 } from "@scure/base";
 import { decodeKeys, encodeKeys, tryParseAddress } from "../../protocol/address.js";
@@ -14,6 +15,8 @@ import {
   privateAccountId,
 } from "../../protocol/private-account.js";
 import { quote } from "../../protocol/text.js";
+import { unwrapSecret } from "./secret-text.js";
+import type { PrivateKeys } from "./types.js";
 
 /** Finds and reads the accounts under a private address, and cannot spend them. */
 export interface ViewingKey {
@@ -23,24 +26,44 @@ export interface ViewingKey {
   readonly id: AccountId;
 }
 
+type SpendingKeys = Pick<PrivateKeys, "npk" | "nsk">;
+
+export interface StandingAccount {
+  readonly id: AccountId;
+  readonly identifier: bigint;
+}
+
 const VIEWING_KEY_PREFIX = "nssaview";
 
 const MAIN_IDENTIFIER_PREFIX = pad("/nssa-chain/v1/MainIdentifier/");
+const TOKEN_IDENTIFIER_PREFIX = pad("/nssa-chain/v1/TokenIdentifier/");
 
 /**
  * Of a key's countless accounts, the one whose id is known beforehand and stays the same after a restore; with
  * `pda`, the same among its PDAs for that seed. Whoever knows an identifier can open its account first, so it
  * comes from the spending key, which neither a payer nor a viewing key has.
  */
-export function mainAccountOf(
-  { npk, nsk }: { readonly npk: Field; readonly nsk?: Field | undefined },
+export function mainAccountOf(keys: SpendingKeys, pda?: PdaDerivation): StandingAccount {
+  return standingAccount(MAIN_IDENTIFIER_PREFIX, keys, pda);
+}
+
+/** Where a label's first token goes. In the main account it would bar the label from claiming its vault. */
+export function tokenAccountOf(keys: SpendingKeys): StandingAccount {
+  return standingAccount(TOKEN_IDENTIFIER_PREFIX, keys);
+}
+
+/** The main account, then the token account if these keys can know it. */
+export function standingIdsOf(keys: PrivateKeys): AccountId[] {
+  return keys.nsk === undefined ? [keys.id] : [keys.id, tokenAccountOf(keys).id];
+}
+
+function standingAccount(
+  prefix: Uint8Array,
+  { npk, nsk }: SpendingKeys,
   pda?: PdaDerivation,
-): { id: AccountId; identifier: bigint } {
-  invariant(nsk !== undefined, "only a spending key knows its main account's identifier");
-  const identifier = wordAt(
-    sha256(MAIN_IDENTIFIER_PREFIX, fieldToBytes(nsk), fieldToBytes(pdaOrigin(pda))),
-    0,
-  );
+): StandingAccount {
+  invariant(nsk !== undefined, "only a spending key knows its standing accounts' identifiers");
+  const identifier = wordAt(sha256(prefix, fieldToBytes(nsk), fieldToBytes(pdaOrigin(pda))), 0);
   return { id: privateAccountId(npk, { identifier, pda }), identifier };
 }
 
@@ -68,7 +91,7 @@ export function parseAddress(text: string): PrivateAddress {
 }
 
 export function parseViewingKey(text: string): ViewingKey {
-  const parts = decodeKeys(VIEWING_KEY_PREFIX, text);
+  const parts = decodeKeys(VIEWING_KEY_PREFIX, unwrapSecret(text, "viewing_key"));
   const vsk = parts?.key.length === 64 ? parts.key.slice(0, 32) : undefined;
   if (parts && vsk && secp256k1.utils.isValidSecretKey(vsk))
     return { npk: parts.npk, vsk, id: parts.key.slice(32) };

@@ -1,4 +1,5 @@
 // The user's A and B may be in either order: each operation lines them up with the pool's.
+
 import type { Draft } from "../../client/index.js";
 import { lpDefinitionAddress, Pool, poolAddress, poolVaultAddress } from "../../programs/index.js";
 import { equalBytes } from "../../protocol/bytes.js";
@@ -9,7 +10,8 @@ import type { Party } from "../input/party.js";
 import { Chooser } from "../spending/account-chooser.js";
 import { type Chosen, type Planner, publicAccount } from "../spending/draft-planner.js";
 import { type Amount, type Operation, operation, type Parties } from "../spending/operation.js";
-import { tokenDestination, tokenId, tokenSource, tokensIn } from "./token-lookup.js";
+import { type PairNames, tokensOfPair } from "./amm-pair.js";
+import { tokenDestination, tokenId, tokenSource } from "./token-lookup.js";
 
 export interface Pair {
   readonly holdingA: string;
@@ -22,13 +24,6 @@ export interface Pair {
 type Liquidity = Pair & { readonly holdingLp: string };
 /** `tokenIn` is the token that is paid: by default, token A. */
 type Swap = Pair & { readonly tokenIn?: string | undefined };
-type PairNames = {
-  holdingA: string;
-  holdingB: string;
-  tokenA: string | undefined;
-  tokenB: string | undefined;
-};
-
 interface Side {
   readonly party: Party;
   readonly asset: TokenAsset;
@@ -178,7 +173,7 @@ function swap(
     summary: (parties) => `swap ${terms} between ${pairText(parties)}`,
     async draft(planner, parties) {
       const named = parties.tokenIn && (await tokenId(planner, parties.tokenIn));
-      const market = await findMarket(planner, parties, { tokenIn: named });
+      const market = await findMarket(planner, parties, { tokenIn: named, isSwap: true });
       const tokenIn = named ?? market.inOrder(market.a, market.b)[0].asset.token;
       const paysA = equalBytes(tokenIn, market.a.asset.token);
       if (!paysA && !equalBytes(tokenIn, market.b.asset.token)) {
@@ -222,9 +217,13 @@ function callAmm(
 async function findMarket(
   planner: Planner,
   parties: Parties<PairNames>,
-  { isNew = false, tokenIn }: { isNew?: boolean; tokenIn?: AccountId | undefined } = {},
+  {
+    isNew = false,
+    isSwap,
+    tokenIn,
+  }: { isNew?: boolean; isSwap?: boolean; tokenIn?: AccountId | undefined } = {},
 ): Promise<Market> {
-  const [tokenA, tokenB] = await tokensOfPair(planner, parties, tokenIn);
+  const [tokenA, tokenB] = await tokensOfPair(planner, parties, { tokenIn, isSwap });
   const pool = poolAddress(tokenA, tokenB);
   const state = Pool.decode((await planner.chain.client.account(pool)).data);
   if (isNew === Boolean(state?.active)) {
@@ -244,36 +243,4 @@ async function findMarket(
     { party: parties.holdingB, asset: fungible(tokenB) },
   );
   return { pool, a, b, lp: fungible(lpDefinitionAddress(pool)), inOrder };
-}
-
-/** The one pair of different tokens that fits what was named and what the holdings hold. */
-async function tokensOfPair(
-  planner: Planner,
-  parties: Parties<PairNames>,
-  tokenIn: AccountId | undefined,
-): Promise<[AccountId, AccountId]> {
-  const candidates = async (holding: Party, token: Party | undefined): Promise<AccountId[]> =>
-    token
-      ? [await tokenId(planner, token)]
-      : (await tokensIn(planner, holding)).flatMap((asset) =>
-          asset.kind === "fungible" ? [asset.token] : [],
-        );
-  const forA = await candidates(parties.holdingA, parties.tokenA);
-  const forB = await candidates(parties.holdingB, parties.tokenB);
-  const pairs = forA.flatMap((a) =>
-    forB.filter((b) => !equalBytes(a, b)).map((b): [AccountId, AccountId] => [a, b]),
-  );
-  const paying = (side: 0 | 1): typeof pairs =>
-    pairs.filter((pair) => tokenIn && equalBytes(pair[side], tokenIn));
-  const [pair, other] = [paying(0), paying(1), pairs].find(({ length }) => length > 0) ?? [];
-  if (pair && !other) return pair;
-  const empty = forA.length === 0 ? parties.holdingA : forB.length === 0 ? parties.holdingB : undefined;
-  const problem = empty
-    ? `${empty.name} holds no fungible token`
-    : pair
-      ? "the holdings have several"
-      : "both are the same token";
-  throw new NssaError("ambiguous-token", `The pool's two tokens are not clear: ${problem}.`, {
-    hint: "Name two different token definitions with --token-a and --token-b.",
-  });
 }

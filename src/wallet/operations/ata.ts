@@ -1,10 +1,12 @@
 // Associated token accounts. One is public even when its owner is private, and a private label's belongs
 // to its main account.
+
 import { ataAddress } from "../../programs/index.js";
 import { isBlank } from "../../protocol/account.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId } from "../../protocol/ids.js";
 import type { TokenAsset } from "../assets.js";
+import { holdingIn, tokenHoldingIn } from "../assets.js";
 import { lastingId, type Party } from "../input/party.js";
 import { Chooser, tooLittle } from "../spending/account-chooser.js";
 import { type Call, type Chosen, type Planner, publicAccount } from "../spending/draft-planner.js";
@@ -103,7 +105,7 @@ async function spendingFrom(
   const { planner } = chooser;
   const ata = publicAccount(ataAddress(lastingId(owner), await tokenId(planner, token)));
   const signer = await chooser.signing(owner);
-  const holding = planner.chain.assets.tokenHoldingIn(await planner.stateOf(ata));
+  const holding = tokenHoldingIn(await planner.stateOf(ata));
   if (!holding) {
     throw new NssaError("no-ata", `${owner.name} has no associated account for ${token.name}.`, {
       hint: "Create it with `nssa wallet ata create`, then pay it with `nssa wallet token send`.",
@@ -117,9 +119,9 @@ async function spendingFrom(
 
 async function recipientOf(chooser: Chooser, to: Party, asset: TokenAsset): Promise<Chosen> {
   const { planner } = chooser;
-  const { client, assets, context } = planner.chain;
+  const { client, context } = planner.chain;
   const isOwner =
-    to.kind === "public" && assets.holdingIn(await client.account(to.id))?.asset.kind === "native";
+    to.kind === "public" && holdingIn(await planner.chain.account(to.id))?.asset.kind === "native";
   if (!isOwner) return tokenDestination(chooser, to, asset);
   const ata = ataAddress(to.id, asset.token);
   context.notify(

@@ -1,11 +1,13 @@
 // The ways to name a call's accounts, PDAs among them. docs/users/wallet.md lists them.
+
+import { builtInNameOf } from "../../programs/ids.js";
 import { CLOCK_ACCOUNTS } from "../../programs/index.js";
 import { BLANK_ACCOUNT, NO_OWNER } from "../../protocol/account.js";
 import { equalBytes, pad, utf8 } from "../../protocol/bytes.js";
 import { at, NssaError } from "../../protocol/errors.js";
 import { formatAccountId, publicPda, tryParseId } from "../../protocol/ids.js";
 import { type PdaDerivation, pdaOrigin } from "../../protocol/private-account.js";
-import { plural, quote } from "../../protocol/text.js";
+import { plural, quote, someOf } from "../../protocol/text.js";
 import type { InstructionData } from "../../protocol/transaction.js";
 import { seedsOfCall } from "../../sdk/seeds.js";
 import { randomWord } from "../../secrets/random.js";
@@ -15,7 +17,7 @@ import { assetKey } from "../assets.js";
 import { findNamed } from "../input/arguments.js";
 import { notOurs, type Party } from "../input/party.js";
 import type { PrivateKeys } from "../keys/types.js";
-import { mainAccountOf } from "../keys/viewing.js";
+import { mainAccountOf, standingIdsOf } from "../keys/viewing.js";
 import { Chooser } from "../spending/account-chooser.js";
 import { type Chosen, type Planner, privateAccount, publicAccount } from "../spending/draft-planner.js";
 
@@ -109,25 +111,26 @@ export async function candidatesFor(
   if (party.kind !== "keys" || party.keys.nsk === undefined) return [await chooser.blank(party)];
   const { keys } = party;
   if (isNew) return [privateAccount(keys, { identifier: randomWord() })];
-  const fresh = await chooser.blank(party);
+  const fresh = await (builtInNameOf(program.id) === "token"
+    ? chooser.blankForToken(party)
+    : chooser.blank(party));
   const holdings = await planner.holdings(keys);
-  const largest = holdings.filter(
-    ({ asset }, index) => holdings.findIndex((other) => assetKey(other.asset) === assetKey(asset)) === index,
-  );
-  const owned = (await planner.chain.notes()).filter((note) => {
-    const isLesserHolding =
-      holdings.some((holding) => holding.note === note) && !largest.some((holding) => holding.note === note);
-    return (
+  const byAsset = new Map(holdings.toReversed().map((holding) => [assetKey(holding.asset), holding]));
+  const largest = holdings.filter((holding) => byAsset.get(assetKey(holding.asset)) === holding);
+  const lesser = new Set(holdings.map(({ note }) => note));
+  for (const { note } of largest) lesser.delete(note);
+  const owned = (await planner.chain.notes()).filter(
+    (note) =>
       equalBytes(note.keysId, keys.id) &&
       !note.kind.pda &&
       equalBytes(note.account.owner, program.id) &&
-      !isLesserHolding
-    );
-  });
-  const chosen = owned.length === 1 ? owned[0] : owned.find(({ id }) => equalBytes(id, keys.id));
+      !lesser.has(note),
+  );
+  const standing = standingIdsOf(keys).flatMap((id) => owned.find((note) => equalBytes(note.id, id)) ?? []);
+  const [chosen] = owned.length === 1 ? owned : standing;
   if (chosen) return [privateAccount(keys, chosen.kind)];
   if (owned.length > 1) {
-    const ids = owned.map(({ id }) => formatAccountId(id, "private")).join(", ");
+    const ids = someOf(owned.map(({ id }) => formatAccountId(id, "private")));
     throw new NssaError(
       "ambiguous-account",
       `${party.name} has several accounts of ${program.name}: ${ids}.`,
@@ -173,7 +176,7 @@ async function pdaIdentifier({ chain }: Planner, keys: PrivateKeys, pda: PdaDeri
   // Anyone who has the address can open another under the same seed.
   if (found.length === 0 || found.some(({ kind }) => kind.identifier === identifier)) return identifier;
   if (found.length === 1) return at(found, 0).kind.identifier;
-  const ids = found.map(({ id }) => formatAccountId(id, "private")).join(", ");
+  const ids = someOf(found.map(({ id }) => formatAccountId(id, "private")));
   throw new NssaError("ambiguous-account", `There are several private PDAs for that seed: ${ids}.`, {
     hint: "Give one of those ids.",
   });

@@ -1,6 +1,9 @@
 import { NssaError } from "../../protocol/errors.js";
+import { plural } from "../../protocol/text.js";
 import { NATIVE } from "../assets.js";
+import { MERGES_MAX_DEFAULT } from "../limits.js";
 import { Chooser } from "../spending/account-chooser.js";
+import { withWarnings } from "../spending/draft-planner.js";
 import { type Operation, operation } from "../spending/operation.js";
 import { tokenId } from "./token-lookup.js";
 
@@ -21,12 +24,17 @@ export function merge({
       const asset = token ? ({ kind: "fungible", token: await tokenId(planner, token) } as const) : NATIVE;
       const chooser = new Chooser(planner);
       await chooser.signing(account);
-      while (account.kind === "keys") {
+      const { maxMerges = MERGES_MAX_DEFAULT } = planner.options;
+      for (let merges = 1; account.kind === "keys"; merges++) {
         const holdings = await planner.holdings(account.keys, asset);
         const draft = await chooser.mergeOf(account.keys, holdings);
         if (!draft) break;
         const isLast = !(await chooser.mergeOf(account.keys, holdings.toSpliced(1, 1)));
         if (isLast) return draft;
+        if (merges >= maxMerges)
+          return withWarnings(draft, [
+            `The wallet stops after ${plural(merges, "merge")}. Run this again for the rest, or raise --max-merges.`,
+          ]);
         await planner.first(`merge two of the accounts under ${account.name}`, draft);
       }
       throw new NssaError("nothing-to-merge", `${account.name} has no two accounts that are worth merging.`, {

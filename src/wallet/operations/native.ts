@@ -1,11 +1,14 @@
 // The native token: authenticated transfer, and vaults.
+
 import type { Draft } from "../../client/index.js";
+import { builtInNameOf } from "../../programs/ids.js";
 import { vaultAddress } from "../../programs/index.js";
 import { type Account, isBlank } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
-import { NATIVE } from "../assets.js";
+import { isNative, NATIVE } from "../assets.js";
 import { lastingId, notOurs, type Party } from "../input/party.js";
+import { Loss, refuseLoss } from "../safety/risk.js";
 import { Chooser, tooLittle, transferCall } from "../spending/account-chooser.js";
 import { type Call, type Chosen, type Planner, publicAccount } from "../spending/draft-planner.js";
 import { type Amount, type Operation, operation } from "../spending/operation.js";
@@ -55,8 +58,7 @@ export function send({ from, to, amount }: Payment): Operation {
       const sender = await chooser.source(from, NATIVE, amount);
       const recipient = await chooser.destination(to, NATIVE);
       const state = await planner.stateOf(recipient);
-      if (equalBytes(state.owner, planner.chain.assets.token.id)) throw wouldBeLost(to);
-      if (!isSpendable(planner, state))
+      if (!isSpendable(state) && !builtInNameOf(state.owner))
         planner.chain.context.notify(
           `Another program owns ${to.name}, so only that program can ever move what it is sent.`,
         );
@@ -75,13 +77,8 @@ export function sendToVault({ from, to, amount }: Payment): Operation {
     summary: ({ from, to }) => `send ${amount} from ${from.name} to the vault of ${to.name}`,
     async draft(planner, { from, to }) {
       const ownerId = lastingId(to);
-      if (to.kind === "public" || to.keys?.nsk !== undefined) {
-        const chooser = new Chooser(planner);
-        const owner = await chooser.exact(to);
-        await checkVaultOwner(planner, to, owner);
-        // Otherwise the label's first token would take its main account, which could then never claim.
-        if (to.kind === "keys") await chooser.initialized(to, owner);
-      }
+      if (to.kind === "public" || to.keys?.nsk !== undefined)
+        await checkVaultOwner(planner, to, await new Chooser(planner).exact(to));
       const sender = await new Chooser(planner).source(from, NATIVE, amount);
       const accounts = [sender, publicAccount(vaultAddress(ownerId))];
       return draftPayment(planner, from, sender, amount, (amount) => ({
@@ -131,29 +128,16 @@ export function refuseSelfPayment(from: Party, to: Party): void {
   });
 }
 
-function isSpendable({ chain }: Planner, account: Account): boolean {
-  return isBlank(account) || equalBytes(account.owner, chain.assets.nativeProgram);
-}
-
-/** The chain allows it, but no instruction of the token program lowers a native balance. */
-function wouldBeLost({ name }: Party): NssaError {
-  return new NssaError(
-    "wrong-asset",
-    `${name} is a token's account, so native tokens sent to it could never be spent.`,
-    {
-      hint: "Pay an account of native tokens, or a new one. To send the token itself, use `nssa wallet token send`.",
-    },
-  );
+function isSpendable(account: Account): boolean {
+  return isBlank(account) || isNative(account);
 }
 
 async function checkVaultOwner(planner: Planner, party: Party, owner: Chosen): Promise<void> {
-  if (isSpendable(planner, await planner.stateOf(owner))) return;
-  throw new NssaError(
-    "bad-recipient",
-    `Another program owns ${party.name}, so it could never spend what it claims from a vault.`,
-    {
-      hint: "Use a new account, or one that holds native tokens.",
-    },
+  if (isSpendable(await planner.stateOf(owner))) return;
+  const message = `Another program owns ${party.name}, so it could never spend what it claims from a vault.`;
+  refuseLoss(
+    new Loss("bad-recipient", message, "Use a new account, or one that holds native tokens."),
+    planner.options,
   );
 }
 
@@ -165,7 +149,7 @@ async function draftPayment(
   callFor: (amount: bigint) => Call,
 ): Promise<Draft> {
   const account = await planner.stateOf(sender);
-  if (!isSpendable(planner, account)) {
+  if (!isSpendable(account)) {
     throw new NssaError("wrong-asset", `${from.name} is not an account of native tokens.`, {
       hint: "To send the token that it holds, use `nssa wallet token send`.",
     });

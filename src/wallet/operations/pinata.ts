@@ -1,7 +1,8 @@
 import { Challenge, pinataAddress, pinataTokenAddresses, solvePinata } from "../../programs/index.js";
 import { NssaError } from "../../protocol/errors.js";
 import type { AccountId } from "../../protocol/ids.js";
-import { NATIVE } from "../assets.js";
+import { isNative, NATIVE } from "../assets.js";
+import { Loss, refuseLoss } from "../safety/risk.js";
 import { Chooser } from "../spending/account-chooser.js";
 import { type Planner, publicAccount } from "../spending/draft-planner.js";
 import { type Operation, operation } from "../spending/operation.js";
@@ -24,14 +25,10 @@ export function claimPinata({ to, solution }: PinataClaim): Operation {
       await challengeIn(planner, pinata);
       const chooser = new Chooser(planner);
       const winner = await chooser.initialized(to, await chooser.destination(to, NATIVE));
-      if (planner.chain.assets.holdingIn(await planner.stateOf(winner))?.asset.kind !== "native") {
-        throw new NssaError(
-          "wrong-asset",
-          `${to.name} is not an account of native tokens, so it could never spend the prize.`,
-          {
-            hint: "Claim to a new account, or to one that holds native tokens.",
-          },
-        );
+      if (!isNative(await planner.stateOf(winner))) {
+        const message = `${to.name} is not an account of native tokens, so it could never spend the prize.`;
+        const hint = "Claim to a new account, or to one that holds native tokens.";
+        refuseLoss(new Loss("wrong-asset", message, hint), planner.options);
       }
       const args = { solution: solution ?? (await solve(planner, pinata)) };
       return planner.call({

@@ -1,13 +1,19 @@
 import { NssaError } from "../../protocol/errors.js";
 import { formatId, tryParseId } from "../../protocol/ids.js";
-import { quote } from "../../protocol/text.js";
+import { quote, spelling } from "../../protocol/text.js";
 import type { Program } from "../../vm/program.js";
 import type { Chain } from "../chain-session.js";
-import { findNamed, type NameResolver, spelling } from "../input/arguments.js";
+import { findNamed, type NameResolver } from "../input/arguments.js";
 import { resolveParty } from "../input/party.js";
 
 /** By id, or by the name of a built-in or of a program that this wallet deployed. Anyone can deploy under any name. */
-export async function findProgram({ client, data }: Chain, text: string): Promise<Program> {
+export async function findProgram(chain: Chain, text: string): Promise<Program> {
+  const program = await fetchProgram(chain, text);
+  await chain.follow(program.id, program.bytecode);
+  return program;
+}
+
+async function fetchProgram({ client, data }: Chain, text: string): Promise<Program> {
   if (tryParseId(text)) return client.program(text);
   const builtIn = findNamed(
     [...(await client.chain()).builtInPrograms].map(([name, id]) => ({ name, id })),

@@ -12,7 +12,7 @@ import { findInstruction, readArguments } from "../input/arguments.js";
 import type { Party } from "../input/party.js";
 import type { Chosen, Planner } from "../spending/draft-planner.js";
 import { type Operation, operation } from "../spending/operation.js";
-import { withName } from "../storage/chain-file.js";
+import { withName } from "../storage/chain-data.js";
 import {
   type AccountSpec,
   assignRoles,
@@ -33,12 +33,13 @@ export function deploy({ id, name, bytecode }: Program): Operation {
     details: [toHex(id)],
     summary: () => `deploy ${name} as ${formatId(id)}`,
     async draft(planner) {
-      const { chain, options } = planner;
+      const { chain } = planner;
       // Noted first, so that deploying a program which exists already still makes it callable by name.
       chain.data.deployed = withName(chain.data.deployed, { id, name });
+      await chain.follow(id, bytecode);
       chain.save();
       const payers = { payer: await planner.publicPayer(), fallbackPayers: planner.fallbackPayers() };
-      return chain.client.draftDeployment({ bytecode, fee: options.fee, ...payers });
+      return chain.client.draftDeployment({ bytecode, ...planner.fees, ...payers });
     },
   });
 }

@@ -1,6 +1,13 @@
 import type { Client, Draft } from "../../client/index.js";
+import { allPages } from "../../client/reading/queries.js";
 import { equalBytes } from "../../protocol/bytes.js";
-import { formatConsensusKey, proveConsensusKey, tryParseConsensusKey } from "../../protocol/consensus-key.js";
+import {
+  consensusAddress,
+  formatConsensusAddress,
+  formatConsensusKey,
+  proveConsensusKey,
+  tryParseConsensusKey,
+} from "../../protocol/consensus-key.js";
 import { invariant, NssaError } from "../../protocol/errors.js";
 import { formatId, parseId, tryParseId } from "../../protocol/ids.js";
 import type { ConsensusKey, StakingAction } from "../../protocol/staking-action.js";
@@ -71,27 +78,18 @@ export function unjail(request: Delegation): Operation {
   return staking(request, "unjail", (validator) => ({ kind: "unjail", validator }));
 }
 
-export async function allValidators(client: Client): Promise<ValidatorJson[]> {
-  const validators: ValidatorJson[] = [];
-  for (let after: string | null | undefined; after !== null; ) {
-    const page = await client.query("validators", after === undefined ? {} : { after });
-    validators.push(...page.validators);
-    after = page.next;
-  }
-  return validators;
+export function allValidators(client: Client): Promise<ValidatorJson[]> {
+  return allPages(async (page) => {
+    const { validators, next } = await client.query("validators", page);
+    return { items: validators, next };
+  });
 }
 
-export async function allStakes(client: Client, id: Uint8Array): Promise<StakeJson[]> {
-  const stakes: StakeJson[] = [];
-  for (let after: string | null | undefined; after !== null; ) {
-    const page = await client.query("stakes", {
-      account_id: formatId(id),
-      ...(after === undefined ? {} : { after }),
-    });
-    stakes.push(...page.stakes);
-    after = page.next;
-  }
-  return stakes;
+export function allStakes(client: Client, id: Uint8Array): Promise<StakeJson[]> {
+  return allPages(async (page) => {
+    const { stakes, next } = await client.query("stakes", { account_id: formatId(id), ...page });
+    return { items: stakes, next };
+  });
 }
 
 function staking(
@@ -127,8 +125,8 @@ function stakerKeys(from: Party): PublicKeys {
   return from.keys;
 }
 
-function draftAction({ chain, options }: Planner, keys: PublicKeys, action: StakingAction): Promise<Draft> {
-  return chain.client.draftStaking({ action, signer: signerOf(keys), fee: options.fee });
+function draftAction({ chain, fees }: Planner, keys: PublicKeys, action: StakingAction): Promise<Draft> {
+  return chain.client.draftStaking({ action, signer: signerOf(keys), ...fees });
 }
 
 async function findValidator(
@@ -142,6 +140,7 @@ async function findValidator(
     validators.filter(({ operator }) => id && equalBytes(parseId(operator), id));
   const wanted = text?.trim();
   const key = wanted === undefined ? undefined : tryParseConsensusKey(wanted);
+  const isAddress = /^[0-9a-f]{40}$/i.test(wanted ?? "");
   // Anyone can take any name, so a name counts only when nothing surer matches.
   const guesses =
     wanted === undefined
@@ -153,17 +152,18 @@ async function findValidator(
         ]
       : [
           validators.filter(
-            ({ consensus_key, address }) =>
-              (key && consensus_key === formatConsensusKey(key)) || address === wanted.toUpperCase(),
+            (validator) =>
+              (key && equalBytes(keyOf(validator), key)) || addressOf(validator) === wanted.toUpperCase(),
           ),
-          runBy(tryParseId(findLabel(chain.keyring, wanted)?.target ?? wanted)?.id),
-          key ? [] : validators.filter(({ name }) => name === wanted),
+          isAddress ? [] : runBy(tryParseId(findLabel(chain.keyring, wanted)?.target ?? wanted)?.id),
+          key || isAddress ? [] : validators.filter(({ name }) => name === wanted),
         ];
   const [found, other] = guesses.find(({ length }) => length > 0) ?? [];
   if (found && !other) {
-    const consensusKey = tryParseConsensusKey(found.consensus_key);
-    invariant(consensusKey, "a node gives well-formed consensus keys");
-    return consensusKey;
+    // Which key has a name or an operator is only the node's word.
+    if (!isAddress && !(key && equalBytes(keyOf(found), key)))
+      chain.context.notify(`The validator is ${quote(found.name)}, with the address ${addressOf(found)}.`);
+    return keyOf(found);
   }
   const problem =
     wanted === undefined
@@ -173,3 +173,13 @@ async function findValidator(
     hint: "Give --validator a consensus key or an address from `nssa wallet staking validators`.",
   });
 }
+
+function keyOf({ consensus_key }: ValidatorJson): ConsensusKey {
+  const key = tryParseConsensusKey(consensus_key);
+  invariant(key, "the client has checked the node's consensus keys");
+  return key;
+}
+
+/** Worked out here, so that a node cannot put a key under another's address. */
+const addressOf = (validator: ValidatorJson): string =>
+  formatConsensusAddress(consensusAddress(keyOf(validator)));

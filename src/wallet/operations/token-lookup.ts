@@ -1,14 +1,16 @@
 // Works out which token is meant, from what the accounts that were named hold.
+
 import { isBlank } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId, formatId } from "../../protocol/ids.js";
-import { addUp, isSameAsset, type TokenAsset } from "../assets.js";
+import { someOf } from "../../protocol/text.js";
+import { addUp, definedIn, holdingIn, isSameAsset, type TokenAsset, tokenHoldingIn } from "../assets.js";
 import { notOurs, type Party, resolveParty } from "../input/party.js";
 import { type Chooser, tooLittle } from "../spending/account-chooser.js";
 import type { Chosen, Planner } from "../spending/draft-planner.js";
 import type { Amount } from "../spending/operation.js";
-import type { HeldNote } from "../storage/chain-file.js";
+import type { HeldNote } from "../storage/chain-data.js";
 
 /** The id of a token's definition, named by the definition or by one of this wallet's holdings of it. */
 export async function tokenId(planner: Planner, party: Party): Promise<AccountId> {
@@ -18,7 +20,12 @@ export async function tokenId(planner: Planner, party: Party): Promise<AccountId
     });
   }
   // Asking the node about the id would tell it which token a private transaction is about to move.
-  if (!party.keys) return party.id;
+  const token = party.keys ? await tokenOfOwn(planner, party) : party.id;
+  await planner.chain.follow(token);
+  return token;
+}
+
+async function tokenOfOwn(planner: Planner, party: Exclude<Party, { kind: "address" }>): Promise<AccountId> {
   const definitions = party.kind === "keys" ? await definitionsUnder(planner, party.id) : [];
   const ids =
     definitions.length > 0
@@ -27,18 +34,14 @@ export async function tokenId(planner: Planner, party: Party): Promise<AccountId
   const [only = party.id] = ids;
   if (ids.every((id) => equalBytes(id, only))) return only;
   if (ids.some((id) => equalBytes(id, party.id))) return party.id;
-  throw new NssaError(
-    "ambiguous-token",
-    `${party.name} has several tokens: ${ids.map(formatId).join(", ")}.`,
-    {
-      hint: "Name the one that you mean by its definition's id.",
-    },
-  );
+  throw new NssaError("ambiguous-token", `${party.name} has several tokens: ${someOf(ids.map(formatId))}.`, {
+    hint: "Name the one that you mean by its definition's id.",
+  });
 }
 
 async function definitionsUnder({ chain }: Planner, keysId: AccountId): Promise<HeldNote[]> {
   return (await chain.notes()).filter(
-    (note) => equalBytes(note.keysId, keysId) && chain.assets.definedIn(note.account) !== undefined,
+    (note) => equalBytes(note.keysId, keysId) && definedIn(note.account) !== undefined,
   );
 }
 
@@ -50,7 +53,7 @@ export async function definitionAccount(
   const { planner } = chooser;
   const party = await resolveParty(planner.chain, formatId(token));
   const chosen = await chooser.exact(party);
-  if (planner.chain.assets.definedIn(await planner.stateOf(chosen)) !== undefined) return { party, chosen };
+  if (definedIn(await planner.stateOf(chosen)) !== undefined) return { party, chosen };
   throw new NssaError(
     "bad-token",
     `${party.name} is not the definition of a token, or is a private one of another wallet.`,
@@ -70,8 +73,8 @@ export async function tokensIn(planner: Planner, party: Party): Promise<TokenAss
     return (held.length > 0 ? held : totals).map(({ asset }) => asset as TokenAsset);
   }
   const account =
-    party.kind === "public" ? await chain.client.account(party.id) : (await chain.note(party.id))?.account;
-  const holding = account && chain.assets.tokenHoldingIn(account);
+    party.kind === "public" ? await chain.account(party.id) : (await chain.note(party.id))?.account;
+  const holding = account && tokenHoldingIn(account);
   return holding ? [holding.asset] : [];
 }
 
@@ -97,7 +100,7 @@ export async function tokenPaidBy(
       },
     );
   }
-  const listed = assets.map(({ kind, token }) => `${formatId(token)} (${kind})`).join(", ");
+  const listed = someOf(assets.map(({ kind, token }) => `${formatId(token)} (${kind})`));
   throw new NssaError("ambiguous-token", `${party.name} holds several tokens: ${listed}.`, {
     hint: `Choose with ${flag}, or name one of its accounts by the id that \`account get\` shows.`,
   });
@@ -111,8 +114,7 @@ export async function tokenSource(
   amount: Amount,
 ): Promise<{ chosen: Chosen; amount: bigint }> {
   const chosen = await chooser.source(party, asset, amount);
-  const held =
-    chooser.planner.chain.assets.tokenHoldingIn(await chooser.planner.stateOf(chosen))?.amount ?? 0n;
+  const held = tokenHoldingIn(await chooser.planner.stateOf(chosen))?.amount ?? 0n;
   if (amount === "all" ? held === 0n : held < amount)
     throw tooLittle(party.name, held, amount === "all" ? 0n : amount);
   return { chosen, amount: amount === "all" ? held : amount };
@@ -121,7 +123,7 @@ export async function tokenSource(
 export async function tokenDestination(chooser: Chooser, party: Party, asset: TokenAsset): Promise<Chosen> {
   const chosen = await chooser.destination(party, asset);
   const account = await chooser.planner.stateOf(chosen);
-  const held = chooser.planner.chain.assets.holdingIn(account)?.asset;
+  const held = holdingIn(account)?.asset;
   if (isBlank(account) || isSameAsset(held, asset)) return chosen;
   const holds = !held ? "is not a holding" : held.token ? "holds another token" : "holds native tokens";
   const owner = formatAccountId(chosen.id, chosen.visibility);
@@ -130,15 +132,19 @@ export async function tokenDestination(chooser: Chooser, party: Party, asset: To
   });
 }
 
-/** For a role that creates something. */
-export async function unusedAccount(chooser: Chooser, party: Party): Promise<Chosen> {
+/** For a role that creates something. A private definition is a main account, so that its id is the label's. */
+export async function unusedAccount(
+  chooser: Chooser,
+  party: Party,
+  { isDefinition = false } = {},
+): Promise<Chosen> {
   if (
     party.kind === "address" ||
     (party.kind === "public" && !party.keys) ||
     (party.kind === "keys" && party.keys.nsk === undefined)
   )
     throw notOurs(party, "a new account must sign");
-  const chosen = await chooser.blank(party);
+  const chosen = await (isDefinition ? chooser.blank(party) : chooser.blankForToken(party));
   if (isBlank(await chooser.planner.stateOf(chosen))) return chosen;
   throw new NssaError("account-in-use", `${party.name} is in use, and a new account is needed here.`, {
     hint: "Give a label that the wallet does not have yet, and it makes the account. Do not `init` it first.",

@@ -40,8 +40,8 @@ export function newToken({ name, supply, definition, holder, metadata }: NewToke
       `create the ${metadata?.isNft ? "NFT" : "token"} ${quote(name)} with a supply of ${supply} in ${holder.name}`,
     async draft(planner, parties) {
       const chooser = new Chooser(planner);
-      const accounts = [];
-      for (const party of [parties.definition, parties.holder, parties.metadata]) {
+      const accounts = [await unusedAccount(chooser, parties.definition, { isDefinition: true })];
+      for (const party of [parties.holder, parties.metadata]) {
         if (party) accounts.push(await unusedAccount(chooser, party));
       }
       if (!metadata)

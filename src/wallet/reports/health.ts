@@ -1,12 +1,9 @@
 import type { Client } from "../../client/index.js";
-import { builtInNamed } from "../../programs/index.js";
 import { NssaError } from "../../protocol/errors.js";
-import { formatId } from "../../protocol/ids.js";
 import type { ChainJson } from "../../protocol/queries.js";
-import { quote } from "../../protocol/text.js";
-import { assertCircuitsMatch, parseKeyManifest } from "../../zk/keys/index.js";
-
-const STALLED_MS = 30_000;
+import { assertSafeToProveWith } from "../../zk/keys/index.js";
+import { STALE_BLOCK_MS } from "../trust/continuity.js";
+import { readManifest } from "../trust/key-pins.js";
 
 export interface Health {
   readonly chainId: string;
@@ -24,7 +21,7 @@ export async function checkHealth(client: Client): Promise<Health> {
   }
   const silentMs = Date.now() - Number(status.timeMs);
   // A dev node makes a block only when it has a transaction.
-  if (silentMs > STALLED_MS && status.moniker !== "devnode") {
+  if (silentMs > STALE_BLOCK_MS && status.moniker !== "devnode") {
     throw new NssaError(
       "chain-stalled",
       `The node's latest block, ${status.height}, is ${Math.round(silentMs / 1000)} s old.`,
@@ -33,14 +30,7 @@ export async function checkHealth(client: Client): Promise<Health> {
       },
     );
   }
-  const chain = await client.query("chain", {});
-  for (const [name, id] of Object.entries(chain.built_in_programs)) {
-    const program = builtInNamed(name);
-    if (!program || formatId(program.id) === id) continue;
-    throw new NssaError("program-mismatch", `The chain's ${quote(name)} program is not this release's.`, {
-      hint: "Use the release of nssa-chain that the network runs. For a localnet, reset it.",
-    });
-  }
-  if (chain.keys_label) assertCircuitsMatch(parseKeyManifest((await client.query("keys", {})).manifest));
-  return { chainId: chain.chain_id, height: BigInt(chain.height), keysLabel: chain.keys_label };
+  const { chainId, height, keysLabel } = await client.head();
+  if (keysLabel) assertSafeToProveWith(await readManifest(client));
+  return { chainId, height, keysLabel };
 }

@@ -1,15 +1,15 @@
 // What has happened to a wallet's accounts: what it sent, what its syncs found, and what the node has indexed.
-import { type DecodedTransaction, formatHash } from "../../client/index.js";
+
+import { type DecodedTransaction, formatHash, signedFromBytes } from "../../client/index.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { type AccountId, formatAccountId, formatId } from "../../protocol/ids.js";
-import { quote } from "../../protocol/text.js";
 import { valuesToJson } from "../../vm/values.js";
 import type { Chain } from "../chain-session.js";
 import { notOurs, type Party } from "../input/party.js";
-import { labelOf, privateKeysOf, publicKeysOf } from "../keys/keyring.js";
-import { Outbox } from "../spending/outbox.js";
-import type { BalanceChange, SentTransaction } from "../storage/chain-file.js";
-import { tokenName } from "./account-view.js";
+import { nameOf, privateKeysOf, publicKeysOf } from "../keys/keyring.js";
+import { mayStillRun, Outbox } from "../spending/outbox.js";
+import type { BalanceChange, SentTransaction } from "../storage/chain-data.js";
+import { describeToken } from "./token-names.js";
 
 export interface HistoryEntry {
   /** Absent for genesis. */
@@ -18,7 +18,9 @@ export interface HistoryEntry {
   readonly height: bigint | undefined;
   readonly status: SentTransaction["status"];
   readonly summary: string;
-  /** Why it failed or was refused. */
+  /** It has not run, and whoever has its bytes could still make it. */
+  readonly mayStillRun?: boolean | undefined;
+  /** Why it failed or was refused, and for how long it may still run. */
   readonly problem?: string | undefined;
   /** To private balances. `token` is a definition's id, and absent for the native token. */
   readonly changes: readonly {
@@ -37,7 +39,8 @@ export async function historyOf(
   if (party?.kind === "address" || party?.kind === "hidden")
     throw notOurs(party, "only its keys can read its history");
   const outbox = new Outbox(chain);
-  if (!chain.isOffline && outbox.pending.length > 0) await chain.edit(() => outbox.refresh());
+  if (!chain.isOffline) await chain.checkPastByNonces();
+  if (!chain.isOffline && outbox.open.length > 0) await chain.edit(() => outbox.refresh());
   if (party ? party.kind !== "public" : privateKeysOf(chain.keyring).length > 0) await chain.notes();
   const ids = party && [party.id, ...(party.keys ? [party.keys.id] : [])];
   const concerns = (id: AccountId): boolean => !ids || ids.some((wanted) => equalBytes(wanted, id));
@@ -79,10 +82,12 @@ export async function historyOf(
     entries.set(keyOf(hash), { hash, height, order: height, status: "committed", summary, changes });
   }
   let order = 0n;
-  for (const { hash, height, status, summary, problem, accounts } of chain.data.sent) {
+  for (const { hash, height, status, summary, problem, accounts, bytes } of chain.data.sent) {
     order = height ?? order;
     const known = entries.get(keyOf(hash));
     if (ids && !known && !accounts.some(concerns)) continue;
+    const prospect =
+      bytes && status !== "pending" ? mayStillRun(chain.keyring, signedFromBytes(bytes).tx) : undefined;
     const place = status === "pending" ? 2n ** 64n : order;
     entries.delete(keyOf(hash));
     entries.set(keyOf(hash), {
@@ -91,7 +96,8 @@ export async function historyOf(
       order: place,
       status,
       summary,
-      problem,
+      problem: [problem, prospect].filter(Boolean).join(" ") || undefined,
+      mayStillRun: bytes !== undefined,
       changes: known?.changes ?? [],
     });
   }
@@ -99,14 +105,9 @@ export async function historyOf(
   return sorted.slice(0, limit).map(({ order: _, ...entry }) => entry);
 }
 
-function nameOf({ keyring }: Chain, target: string): string {
-  return labelOf(keyring, target) ?? target;
-}
-
 function describeChange(chain: Chain, { keysId, token, isCredit, amount }: BalanceChange): string {
-  const name = token && tokenName(chain, token);
-  const unit = token ? ` of ${name === undefined ? formatId(token) : quote(name)}` : "";
-  return `${nameOf(chain, formatAccountId(keysId, "private"))} ${isCredit ? "received" : "spent"} ${amount}${unit}`;
+  const unit = token ? ` of ${describeToken(chain, token)}` : "";
+  return `${nameOf(chain.keyring, formatAccountId(keysId, "private"))} ${isCredit ? "received" : "spent"} ${amount}${unit}`;
 }
 
 function summarise(chain: Chain, { tx, call, deployed }: DecodedTransaction): string {
@@ -117,7 +118,7 @@ function summarise(chain: Chain, { tx, call, deployed }: DecodedTransaction): st
   const values = Object.entries(args ? valuesToJson(instruction.args, args) : {}).map(
     ([name, value]) => `${name}=${String(value).slice(0, 44)}`,
   );
-  const parties = accounts.map(({ name, id }) => `${name}=${nameOf(chain, formatAccountId(id))}`);
+  const parties = accounts.map(({ name, id }) => `${name}=${nameOf(chain.keyring, formatAccountId(id))}`);
   // Anyone can deploy a program under a built-in's name.
   const programName = program.isBuiltIn ? program.name : `${program.name} (${formatId(program.id)})`;
   return [programName, instruction.name, ...values, ...parties].join(" ");

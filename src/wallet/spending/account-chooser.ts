@@ -1,8 +1,9 @@
 // A private label stands for all the accounts under its keys. This picks one of them for each role in a call.
+
 import type { Draft } from "../../client/index.js";
 import { isBlank } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
-import { invariant, NssaError } from "../../protocol/errors.js";
+import { at, invariant, NssaError } from "../../protocol/errors.js";
 import type { AccountId } from "../../protocol/ids.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { plural } from "../../protocol/text.js";
@@ -10,7 +11,8 @@ import { randomWord } from "../../secrets/random.js";
 import { type Asset, totalOf } from "../assets.js";
 import { notOurs, type Party } from "../input/party.js";
 import type { PrivateKeys } from "../keys/types.js";
-import { mainAccountOf } from "../keys/viewing.js";
+import { mainAccountOf, type StandingAccount, tokenAccountOf } from "../keys/viewing.js";
+import { MERGES_MAX_DEFAULT } from "../limits.js";
 import {
   type Call,
   type Chosen,
@@ -55,22 +57,29 @@ export class Chooser {
   }
 
   /** For a role that starts blank: under a private label, the main account while that is unused. */
-  async blank(party: Party): Promise<Chosen> {
-    if (party.kind === "address") return privateAccount(party.address, { identifier: randomWord() });
-    if (party.kind !== "keys") return this.exact(party);
-    const isMainFree =
-      party.keys.nsk !== undefined && !this.#isTaken(party.id) && (await this.isMainUnused(party.keys));
-    return this.take(
-      privateAccount(party.keys, {
-        identifier: isMainFree ? mainAccountOf(party.keys).identifier : randomWord(),
-      }),
-    );
+  blank(party: Party): Promise<Chosen> {
+    return this.#fresh(party, mainAccountOf);
   }
 
-  async isMainUnused(keys: PrivateKeys): Promise<boolean> {
+  /** The same for the token program's use, which must leave the main account free to claim its vault. */
+  blankForToken(party: Party): Promise<Chosen> {
+    return this.#fresh(party, tokenAccountOf);
+  }
+
+  async #fresh(party: Party, standingOf: (keys: PrivateKeys) => StandingAccount): Promise<Chosen> {
+    if (party.kind === "address") return privateAccount(party.address, { identifier: randomWord() });
+    if (party.kind !== "keys") return this.exact(party);
+    const { keys } = party;
+    // Only a label's first use takes a standing account for a token. Any use may take the main one.
+    const standing = keys.nsk === undefined ? undefined : standingOf(keys);
+    const isFree = standing && (await this.#isUnused(standing.id)) && (await this.#isUnused(keys.id));
+    return this.take(privateAccount(keys, { identifier: isFree ? standing.identifier : randomWord() }));
+  }
+
+  async #isUnused(id: AccountId): Promise<boolean> {
     const { chain } = this.planner;
     await chain.notes();
-    return !chain.data.scan.usedMainAccounts.some((id) => equalBytes(id, keys.id));
+    return !this.#isTaken(id) && !chain.data.scan.usedStandingAccounts.some((used) => equalBytes(used, id));
   }
 
   /** Where to put an asset. Adding to an account that has it already keeps later merges few. */
@@ -79,7 +88,8 @@ export class Chooser {
     if (party.kind !== "keys" || party.keys.nsk === undefined) return this.blank(party);
     const isNft = asset.kind === "nft-master" || asset.kind === "nft-copy";
     const open = (await this.#free(party.keys, asset)).find(({ amount }) => !isNft || amount === 0n);
-    return open ? this.take(privateAccount(party.keys, open.note.kind)) : this.blank(party);
+    if (open) return this.take(privateAccount(party.keys, open.note.kind));
+    return asset.token ? this.blankForToken(party) : this.blank(party);
   }
 
   /** An account that holds `amount`. If no single one under a private label does, they are merged until one does. */
@@ -97,6 +107,7 @@ export class Chooser {
       if (!merge) return this.take(privateAccount(party.keys, largest.note.kind));
       if (amount !== "all" && asset.kind === "native")
         this.#checkAffordable(party, holdings, amount, merge.preview.fee);
+      this.#checkMergeCount(party, holdings, amount, asset.token ? 0n : merge.preview.fee);
       const count = holdings.filter((holding) => holding.amount > 0n).length;
       await this.planner.first(`merge two of the ${count} accounts under ${party.name}`, merge);
     }
@@ -140,13 +151,26 @@ export class Chooser {
     return (await this.planner.holdings(keys, asset)).filter(({ note }) => !this.#isTaken(note.id));
   }
 
+  /** Holdings of no more than `dust` are never merged. */
+  #checkMergeCount(party: Party, holdings: readonly NoteHolding[], amount: Amount, dust: bigint): void {
+    const { maxMerges = MERGES_MAX_DEFAULT } = this.planner.options;
+    const worthwhile = holdings.filter((holding) => holding.amount > dust);
+    const within = totalOf(worthwhile.slice(0, maxMerges + 1));
+    if (worthwhile.length <= maxMerges + 1 || (amount !== "all" && within >= amount)) return;
+    throw new NssaError(
+      "too-many-merges",
+      `That takes over ${plural(maxMerges, "merge")} of the ${worthwhile.length} accounts under ${party.name}, each with a proof and a fee.`,
+      { hint: `The largest ${maxMerges + 1} hold ${within}. Send no more than that, or raise --max-merges.` },
+    );
+  }
+
   /** Before the first merge is paid for, so that none is paid for in vain. */
   #checkAffordable(party: Party, holdings: readonly NoteHolding[], amount: bigint, fee: bigint): void {
     const ownFee = this.planner.options.feePayer === undefined ? fee : 0n;
-    const gathered = (count: number): bigint =>
-      totalOf(holdings.slice(0, count)) - BigInt(count - 1) * ownFee;
-    const count = holdings.findIndex((_, index) => gathered(index + 1) >= amount) + 1 || holdings.length;
-    if (gathered(count) >= amount && totalOf(holdings) >= amount + BigInt(count) * ownFee) return;
+    let [count, gathered] = [0, ownFee];
+    while (count < holdings.length && (count === 0 || gathered < amount))
+      gathered += at(holdings, count++).amount - ownFee;
+    if (gathered >= amount && totalOf(holdings) >= amount + BigInt(count) * ownFee) return;
     const fees = `${plural(count, "fee")} of ${fee}, as its accounts must be merged first`;
     throw new Refusal(
       "fee-unaffordable",

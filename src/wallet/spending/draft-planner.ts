@@ -1,8 +1,10 @@
 // Turns chosen accounts into a draft: attaches their keys and Merkle paths, and says who may pay the fee.
+
 import { type Draft, FeeError, keySigner, type PrivateAccount, type Signer } from "../../client/index.js";
 import { type Account, BLANK_ACCOUNT } from "../../protocol/account.js";
 import { equalBytes, wordsToBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
+import type { Field } from "../../protocol/field.js";
 import { type AccountId, formatAccountId, type ProgramId } from "../../protocol/ids.js";
 import { ACCOUNTS_MAX } from "../../protocol/limits.js";
 import {
@@ -13,20 +15,14 @@ import {
 import { Refusal } from "../../protocol/refusal.js";
 import type { Program } from "../../vm/program.js";
 import type { InputValues } from "../../vm/values.js";
-import { type Asset, type Holding, isSameAsset, NATIVE } from "../assets.js";
+import { type Asset, type Holding, holdingIn, isSameAsset, NATIVE } from "../assets.js";
 import type { Chain } from "../chain-session.js";
 import { notOurs, resolveParty } from "../input/party.js";
 import { privateKeysOf, publicKeysOf } from "../keys/keyring.js";
 import type { PrivateKeys, PublicKeys } from "../keys/types.js";
-import type { HeldNote } from "../storage/chain-file.js";
+import type { HeldNote } from "../storage/chain-data.js";
 import { CommitmentTree } from "../sync/commitment-tree.js";
-
-export interface FeeOptions {
-  /** By default the least that the chain takes. */
-  readonly fee?: bigint | undefined;
-  /** A public account or a private label. By default an account of the transaction, else another of the wallet's. */
-  readonly feePayer?: string | undefined;
-}
+import type { DraftOptions, FeeOptions } from "./options.js";
 
 /** Lands a transaction that must go before the one asked for. */
 export type Preliminary = (summary: string, draft: Draft) => Promise<void>;
@@ -71,12 +67,18 @@ export const signerOf = ({ secretKey }: PublicKeys): Signer => keySigner(secretK
 export class Planner {
   constructor(
     readonly chain: Chain,
-    readonly options: FeeOptions,
+    readonly options: DraftOptions,
     readonly first: Preliminary,
+    /** Of earlier attempts that could still run. Notes with these go first, so that only one attempt can. */
+    readonly contested: readonly Field[] = [],
   ) {}
 
+  get fees(): Pick<FeeOptions, "fee" | "maxFee"> {
+    return { fee: this.options.fee, maxFee: this.options.maxFee };
+  }
+
   async stateOf(chosen: Chosen): Promise<Account> {
-    if (chosen.visibility === "public") return this.chain.client.account(chosen.id);
+    if (chosen.visibility === "public") return this.chain.account(chosen.id);
     return chosen.nsk === undefined
       ? BLANK_ACCOUNT
       : ((await this.chain.note(chosen.id))?.account ?? BLANK_ACCOUNT);
@@ -86,14 +88,16 @@ export class Planner {
   async holdings(keys: PrivateKeys, asset?: Asset): Promise<NoteHolding[]> {
     const holdings = (await this.chain.notes()).flatMap((note) => {
       const isCounted = !note.kind.pda && equalBytes(note.keysId, keys.id);
-      const holding = isCounted ? this.chain.assets.holdingIn(note.account) : undefined;
+      const holding = isCounted ? holdingIn(note.account) : undefined;
       return holding && (!asset || isSameAsset(holding.asset, asset)) ? { ...holding, note } : [];
     });
-    return holdings.sort((a, b) => Number(b.amount > a.amount) - Number(b.amount < a.amount));
+    const rank = ({ note }: NoteHolding): number =>
+      Number(this.contested.some((spent) => spent === note.nullifier));
+    return holdings.sort((a, b) => rank(b) - rank(a) || Number(b.amount - a.amount));
   }
 
   async call({ program, instruction, args = {}, accounts, payer }: Call): Promise<Draft> {
-    const { chain, options } = this;
+    const { chain } = this;
     const isPrivate = accounts.some(({ visibility }) => visibility === "private");
     const payment = await this.#payment(accounts, isPrivate, payer);
     const needsTree =
@@ -112,7 +116,7 @@ export class Planner {
         if (chosen.visibility === "private") return withPath(chosen);
         return chosen.keys ? signerOf(chosen.keys) : chosen.id;
       }),
-      fee: options.fee,
+      ...this.fees,
       payer: payment.payer,
       feeFrom: payment.notes.flatMap((chosen) => (chosen.visibility === "private" ? withPath(chosen) : [])),
       // Naming a public account in a private transaction cannot be undone, so that is left for the user to ask.
@@ -180,7 +184,7 @@ export class Planner {
 
 /** A disclosed hash is shown as hex, in which nobody would spot an id of their own. */
 function withIdWarnings(draft: Draft): Draft {
-  const { changes, reveals, warnings } = draft.preview;
+  const { changes, reveals } = draft.preview;
   const inputs = (reveals?.disclosedHashes ?? []).map(({ input }) => Buffer.from(wordsToBytes(input)));
   const named = changes.filter(
     ({ id, visibility }) =>
@@ -190,5 +194,9 @@ function withIdWarnings(draft: Draft): Draft {
     ({ id }) =>
       `A disclosed hash makes the id of ${formatAccountId(id, "private")} public, though not what it holds.`,
   );
-  return { ...draft, preview: { ...draft.preview, warnings: [...warnings, ...more] } };
+  return withWarnings(draft, more);
+}
+
+export function withWarnings(draft: Draft, more: readonly string[]): Draft {
+  return { ...draft, preview: { ...draft.preview, warnings: [...draft.preview.warnings, ...more] } };
 }

@@ -1,57 +1,57 @@
 // Takes an operation from a draft to an outcome.
+
 import {
   assertCommitted,
   type Draft,
   describeDisclosure,
+  excludes,
   formatHash,
   needsNewProof,
-  type Outcome,
-  type SignedTransaction,
   signedFromBytes,
 } from "../../client/index.js";
+import { nullifiersOf } from "../../client/sending/fate.js";
+import { builtInNameOf } from "../../programs/ids.js";
 import { NO_BYTES, sha256, utf8 } from "../../protocol/bytes.js";
-import { NssaError } from "../../protocol/errors.js";
+import { invariant, NssaError } from "../../protocol/errors.js";
+import { looksLikeCheckedId, parseId } from "../../protocol/ids.js";
+import { printable } from "../../protocol/text.js";
 import type { Chain } from "../chain-session.js";
 import { type Party, resolveParty } from "../input/party.js";
-import { rememberToken } from "../reports/account-view.js";
-import { type FeeOptions, Planner, type Preliminary } from "./draft-planner.js";
+import { Courier, knownOutcome, type Launched, type Receipt } from "./courier.js";
+import { Planner, type Preliminary } from "./draft-planner.js";
 import type { Operation, Parties } from "./operation.js";
-import { type NewRecord, Outbox } from "./outbox.js";
+import type { SubmitOptions } from "./options.js";
+import {
+  mayStillRun,
+  type NewRecord,
+  nameOfSent,
+  type OpenTransaction,
+  type Outbox,
+  sharesAccount,
+} from "./outbox.js";
+import { vet } from "./vetting.js";
 
 /** A proof goes stale when a public account in it changes, which a busy one may do during every attempt. */
 export const PROOF_ATTEMPTS_MAX = 3;
 
-export interface SubmitOptions extends FeeOptions {
-  /** False returns once a node has admitted the transaction. Any that must go before it is still waited for. */
-  readonly wait?: boolean | undefined;
-}
+type Rival = Pick<OpenTransaction, "signed" | "spendsOwn"> & { readonly problem?: string | undefined };
 
-export interface Receipt {
-  readonly summary: string;
-  readonly outcome: Outcome;
-  /** It committed or, when not waiting was asked for, a node has admitted it. */
-  readonly isDone: boolean;
-  /** Absent when this was a retry, which drafts nothing. */
-  readonly preview: Draft["preview"] | undefined;
-}
-
-interface Launched {
-  readonly signed: SignedTransaction;
-  readonly outcome: Outcome;
-  /** No node answered for it in all the time allowed, so it is not known to have arrived. */
-  readonly isUnanswered: boolean;
-  readonly preview?: Draft["preview"];
-}
+const isPrivate = (parties: Parties): boolean =>
+  Object.values(parties).some((party) => party && party.kind !== "public");
 
 export class Submission {
+  readonly #courier: Courier;
   readonly #outbox: Outbox;
+  /** What this submission has signed. Whatever a node says became of these, no other may run beside them. */
+  readonly #attempts: Launched[] = [];
 
   constructor(
     readonly chain: Chain,
     readonly operation: Operation,
     readonly options: SubmitOptions,
   ) {
-    this.#outbox = new Outbox(chain);
+    this.#courier = new Courier(chain);
+    this.#outbox = this.#courier.outbox;
   }
 
   /** Sends nothing, and so cannot draft a transaction that needs another to land first. */
@@ -62,36 +62,23 @@ export class Submission {
         hint: "Without --dry-run the wallet sends both. `account merge` and `auth-transfer init` do it ahead of time.",
       });
     };
-    return this.chain.edit(() => this.operation.draft(new Planner(this.chain, this.options, first), parties));
+    const record = this.#record(parties);
+    return this.chain.edit(async () => this.#vet(await this.#plan(parties, record, first), record));
   }
 
   async send(): Promise<Receipt> {
-    const { chain, operation } = this;
+    const { chain } = this;
     const parties = await this.#parties();
-    const summary = operation.summary(parties);
-    const targets = Object.entries(parties).map(([role, party]) => [role, party?.target]);
-    const request = JSON.stringify([operation.name, targets, operation.details], (_key, value: unknown) =>
-      typeof value === "bigint" ? String(value) : value,
-    );
-    const accounts = Object.values(parties).flatMap((party) =>
-      party && party.kind !== "address" ? [party.id] : [],
-    );
-    const record = { summary, accounts, intent: sha256(utf8(request)) };
-
+    const record = this.#record(parties);
     for (let attempt = 1; ; attempt++) {
-      const launched = await chain.edit(async () => {
-        await this.#outbox.refresh();
-        const first: Preliminary = (summary, draft) =>
-          this.#land({ summary, accounts, intent: sha256(NO_BYTES) }, draft);
-        return (await this.#resume(record)) ?? this.#launch(await this.#draft(parties, first), record);
-      });
-      if ("summary" in launched) return launched;
-      // The lock is free during the wait, so that other commands can queue their transactions behind this one.
-      const { outcome, isDone } = await this.#finish(launched, this.options.wait ?? true);
-      if (!needsNewProof(outcome) || attempt === PROOF_ATTEMPTS_MAX)
-        return { summary, outcome, isDone, preview: launched.preview };
+      const launched = await chain.edit(() => this.#attempt(parties, record));
+      if ("isDone" in launched) return launched;
+      const receipt = await this.#courier.finish(launched, this.options.wait ?? true);
+      const isStale = launched.signed.tx.kind === "private" && needsNewProof(receipt.outcome);
+      if (!isStale || attempt === PROOF_ATTEMPTS_MAX) return receipt;
+      this.#attempts.push(launched);
       chain.context.notify(
-        "A public account changed while the proof was being made. Nothing was spent; proving again.",
+        "A public account changed while the proof was being made. The wallet is proving again, so that only one attempt can run.",
       );
     }
   }
@@ -104,12 +91,62 @@ export class Submission {
     return parties;
   }
 
-  async #draft(parties: Parties, first: Preliminary): Promise<Draft> {
-    const draft = (): Promise<Draft> =>
-      this.operation.draft(new Planner(this.chain, this.options, first), parties);
-    if (this.#outbox.pending.length === 0) return draft();
+  #record(parties: Parties): NewRecord {
+    const { operation } = this;
+    const targets = Object.entries(parties).map(([role, party]) => [role, party?.target]);
+    const request = JSON.stringify([operation.name, targets, operation.details], (_key, value: unknown) =>
+      typeof value === "bigint" ? String(value) : value,
+    );
+    const accounts = Object.values(parties).flatMap((party) =>
+      !party ? [] : [party.kind === "address" ? sha256(utf8(party.target)) : party.id],
+    );
+    return { summary: operation.summary(parties), accounts, intent: sha256(utf8(request)) };
+  }
+
+  async #attempt(parties: Parties, record: NewRecord): Promise<Launched | Receipt> {
+    const outbox = this.#outbox;
+    await outbox.refresh();
+    const resumed = await this.#resume(record);
+    if (resumed) return resumed;
+    const first: Preliminary = (summary, draft) =>
+      this.#land({ ...record, summary, intent: sha256(NO_BYTES) }, draft);
+    const draft = await this.#draft(parties, record, first);
+    const besideIt = (): Rival[] =>
+      this.#rivals(record).filter(({ signed }) => !excludes(signed.tx, draft.unsigned));
+    if (besideIt().length === 0) return this.#launch(draft, record);
+
+    // What it would have spent is gone: to one that is pending, or to that very attempt.
+    await outbox.drain(this.#bearingOn(parties, record));
+    await outbox.refresh();
+    const followed = await this.#resume(record);
+    if (followed) return followed;
+    const rival = besideIt().find(({ spendsOwn }) => spendsOwn);
+    if (!rival) return this.#launch(draft, record);
+    const { signed, problem } = rival;
+    throw new NssaError(
+      "may-still-run",
+      `An earlier attempt at this, ${formatHash(signed.hash)}, may have run or could yet, as well as a new one.${problem ? ` ${printable(problem)}` : ""} ${mayStillRun(this.chain.keyring, signed.tx)}`,
+      {
+        hint: "Nothing new was sent. Check the balance at another node. `nssa wallet pending abandon` then lets you pay again, and `pending resend` sends that attempt.",
+      },
+    );
+  }
+
+  #rivals({ intent }: NewRecord): Rival[] {
+    return [...this.#outbox.rivalsOf(intent), ...this.#attempts];
+  }
+
+  #plan(parties: Parties, record: NewRecord, first: Preliminary): Promise<Draft> {
+    const contested = this.#rivals(record).flatMap(({ signed }) => nullifiersOf(signed.tx));
+    return this.operation.draft(new Planner(this.chain, this.options, first, contested), parties);
+  }
+
+  async #draft(parties: Parties, record: NewRecord, first: Preliminary): Promise<Draft> {
+    const draft = (): Promise<Draft> => this.#plan(parties, record, first);
+    const earlier = this.#bearingOn(parties, record);
+    if (earlier.length === 0) return draft();
     // Public transactions queue by nonce. A private one must know which accounts the pending ones spend.
-    if (Object.values(parties).every((party) => !party || party.kind === "public")) {
+    if (!isPrivate(parties)) {
       try {
         return await draft();
       } catch (error) {
@@ -117,94 +154,69 @@ export class Submission {
         if (!(error instanceof NssaError) || error.code.startsWith("node-")) throw error;
       }
     }
-    const stuck = await this.#outbox.drain();
+    const stuck = await this.#outbox.drain(earlier);
     if (!stuck) return draft();
-    throw new NssaError(
-      "earlier-pending",
-      `An earlier transaction is still pending: ${stuck.summary} (${formatHash(stuck.hash)}).`,
-      {
-        hint: "Nothing new was sent. See that the chain makes blocks with `nssa wallet check-health`, then try again.",
-      },
-    );
+    throw new NssaError("earlier-pending", `An earlier transaction is still pending: ${nameOfSent(stuck)}.`, {
+      hint: "Nothing new was sent. See that the chain makes blocks with `nssa wallet check-health`, or give that one up with `nssa wallet pending abandon`.",
+    });
+  }
+
+  /** The pending ones that a draft may depend on. Any private one may have spent the account that would pay its fee. */
+  #bearingOn(parties: Parties, { accounts }: NewRecord): OpenTransaction[] {
+    return this.#outbox.pending.filter((sent) => {
+      const { tx } = sent.signed;
+      if (sharesAccount(sent, accounts)) return true;
+      if (tx.kind === "private") return isPrivate(parties);
+      // Only these are known to touch no account but those that were named.
+      const program = tx.kind === "public" && builtInNameOf(tx.message.programId);
+      return program !== "authenticated_transfer" && program !== "token";
+    });
   }
 
   async #resume(record: NewRecord): Promise<Launched | Receipt | undefined> {
     const earlier = this.#outbox.unreported(record.intent);
     if (!earlier) return undefined;
-    const { hash, height = 0n, gasUsed, bytes } = earlier;
+    const { hash, bytes } = earlier;
     this.chain.context.notify(
-      `This was sent before, as ${formatHash(hash)}, and its outcome was never shown. That one is followed up, and no new one is made.`,
+      `This was sent before, as ${formatHash(hash)}, and the command that sent it did not see it run. That one is followed up, and no new one is made.`,
     );
-    if (!bytes) {
-      this.#outbox.release(hash, true);
-      return {
-        summary: record.summary,
-        outcome: { status: "committed", hash, height, gasUsed },
-        isDone: true,
-        preview: undefined,
-      };
-    }
-    const launched = await this.#broadcast(signedFromBytes(bytes), record, () =>
-      this.#outbox.release(hash, false),
-    );
-    const { outcome } = launched;
-    if (outcome.status === "refused" && outcome.code === "wrong-nonce") {
-      this.chain.context.notify(
-        "Its nonce has been used. If this node lacks old blocks, that may have been by this very transaction: check the balance before sending again.",
-      );
-    }
-    return launched;
+    if (bytes) return { ...(await this.#courier.launch(signedFromBytes(bytes), record)), isRetry: true };
+    const outcome = knownOutcome(earlier);
+    invariant(outcome, "one that may have paid, and cannot run again, is committed or unknown");
+    this.#outbox.release(hash, true);
+    const isDone = outcome.status === "committed";
+    const prospect = isDone ? undefined : earlier.problem;
+    return {
+      summary: record.summary,
+      outcome,
+      isDone,
+      isRetry: true,
+      prospect,
+      preview: undefined,
+      mayStillRun: false,
+      expiresAtMs: undefined,
+      amounts: [],
+    };
   }
 
-  async #launch(draft: Draft, record: NewRecord): Promise<Launched> {
+  #vet(draft: Draft, { accounts }: NewRecord): Promise<Draft> {
+    const written = Object.values(this.operation.parties).filter((text) => text !== undefined);
+    const checkedIds = written.filter(looksLikeCheckedId).map((text) => parseId(text));
+    return vet(this.chain, draft, this.options, { accounts, checkedIds });
+  }
+
+  async #launch(unvetted: Draft, record: NewRecord): Promise<Launched> {
+    const draft = await this.#vet(unvetted, record);
     const { preview } = draft;
     const { notify, progress } = this.chain.context;
-    for (const warning of preview.warnings) notify(warning);
+    for (const warning of preview.warnings) notify(`Warning: ${warning}`);
     if (preview.reveals?.disclosedHashes.length)
       notify(["This transaction reveals:", ...describeDisclosure(preview.reveals)].join("\n  "));
-    const signed = await draft.sign({ progress });
-    return { ...(await this.#broadcast(signed, record, () => this.#outbox.forget(signed.hash))), preview };
-  }
-
-  async #broadcast(signed: SignedTransaction, record: NewRecord, onUnsent: () => void): Promise<Launched> {
-    this.#outbox.remember(signed, record);
-    const { client, context } = this.chain;
-    const deadline = Date.now() + context.waitMs;
-    try {
-      const outcome = await client.send(signed, { wait: false, timeoutMs: context.waitMs });
-      // Unless its time runs out, the client says `pending` only of what the node has admitted.
-      return { signed, outcome, isUnanswered: outcome.status === "pending" && Date.now() >= deadline };
-    } catch (error) {
-      // It throws only when it has sent nothing.
-      onUnsent();
-      this.chain.save();
-      throw error;
-    }
-  }
-
-  async #finish(
-    { signed, outcome: first, isUnanswered, preview }: Launched,
-    wait: boolean,
-  ): Promise<Pick<Receipt, "outcome" | "isDone">> {
-    const { chain } = this;
-    const isAdmitted = first.status === "pending" && !isUnanswered;
-    const outcome =
-      wait && isAdmitted ? await chain.client.wait(signed, { timeoutMs: chain.context.waitMs }) : first;
-    const isDone = outcome.status === "committed" || (isAdmitted && !wait);
-    await chain.edit(async () => {
-      await this.#outbox.settle(signed.hash, outcome);
-      if (outcome.status === "committed") {
-        // So that the new balance can be read offline. If this fails, the next command's sync catches up.
-        if (signed.tx.kind === "private") await chain.notes().catch(() => {});
-        for (const { id, after } of preview?.changes ?? []) await rememberToken(chain, id, after);
-      }
-      this.#outbox.release(outcome.hash, isDone || outcome.status !== "pending");
-    });
-    return { outcome, isDone };
+    return { ...(await this.#courier.launch(await draft.sign({ progress }), record)), preview };
   }
 
   async #land(record: NewRecord, draft: Draft): Promise<void> {
     this.chain.context.notify(`First: ${record.summary}.`);
-    assertCommitted((await this.#finish(await this.#launch(draft, record), true)).outcome);
+    assertCommitted((await this.#courier.finish(await this.#launch(draft, record), true)).outcome);
   }
 }

@@ -9,8 +9,6 @@ import { decodeText, parseJson } from "../../system/editable.js";
 import { SECRET_MODE, writeFileAtomic } from "../../system/files.js";
 import { withLock } from "../../system/lock.js";
 
-export const WALLET_VERSION = 1;
-
 const FOLDER_MODE = 0o700;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
@@ -22,17 +20,27 @@ export function damagedFile(path: string, problem: string, hint: string): NssaEr
 
 /** Undefined when there is no such file. `hint` says how to recover from a damaged one. */
 export function readWalletFile<T>(path: string, schema: z.ZodType<T>, hint: string): T | undefined {
+  return readVersioned(path, schema, hint, 1)?.contents;
+}
+
+/** The same, for a file that has had the versions from 1 to `newest`. */
+export function readVersioned<T>(
+  path: string,
+  schema: z.ZodType<T>,
+  hint: string,
+  newest: number,
+): { version: number; contents: T } | undefined {
   const text = readText(path);
   if (text === undefined) return undefined;
   const json = parseQuickly(path, text, hint);
   const { version, ...contents } = (json ?? {}) as { version?: unknown };
-  if (typeof version === "number" && version > WALLET_VERSION) {
-    const message = `${path} has version ${version}, and this nssa reads up to ${WALLET_VERSION}.`;
+  if (typeof version === "number" && version > newest) {
+    const message = `${path} has version ${version}, and this nssa reads up to ${newest}.`;
     throw new NssaError("wallet-too-new", message, { hint: "Upgrade nssa-chain to open this wallet." });
   }
-  if (version !== WALLET_VERSION)
-    throw damagedFile(path, `its "version" is not the number ${WALLET_VERSION}`, hint);
-  return parseContents(path, schema, contents, hint);
+  if (typeof version !== "number" || !Number.isInteger(version) || version < 1)
+    throw damagedFile(path, `its "version" is not the number ${newest}`, hint);
+  return { version, contents: parseContents(path, schema, contents, hint) };
 }
 
 function parseQuickly(path: string, text: string, hint: string): unknown {
@@ -67,17 +75,13 @@ function readText(path: string): string | undefined {
 }
 
 /** Call it with the file's lock held. */
-export function writeWalletFile(path: string, contents: object): void {
+export function writeWalletFile(path: string, contents: object, version = 1): void {
   try {
     // A crash leaves its draft behind, which may hold keys that a later password should have covered.
     for (const name of readdirSync(dirname(path))) {
       if (name.startsWith(`${basename(path)}.`) && name.endsWith(".tmp")) rmSync(join(dirname(path), name));
     }
-    writeFileAtomic(
-      path,
-      `${JSON.stringify({ version: WALLET_VERSION, ...contents }, null, 2)}\n`,
-      SECRET_MODE,
-    );
+    writeFileAtomic(path, `${JSON.stringify({ version, ...contents }, null, 2)}\n`, SECRET_MODE);
   } catch (error) {
     throw unusable(path, error);
   }

@@ -1,12 +1,14 @@
 // wallet.json: the keyring, in the open or encrypted under a password.
+
 import { randomBytes, scrypt } from "node:crypto";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { z } from "zod";
 import { fromLittleEndian, toHex, utf8 } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { fieldToBytes } from "../../protocol/field.js";
 import { emptyKeyring, type Keyring } from "../keys/keyring.js";
+import { cleanPassword } from "../keys/secret-text.js";
 import { parseContents, readWalletFile, seal, unseal, withFileLock, writeWalletFile } from "./files.js";
 
 /** A password, or a way to ask for one that is used only when the wallet is encrypted. */
@@ -62,6 +64,12 @@ interface Cipher {
   readonly key: Uint8Array;
 }
 
+export function noWallet(home: string): NssaError {
+  return new NssaError("no-wallet", `There is no wallet in ${home}.`, {
+    hint: "Check --home. `nssa wallet account new` makes a wallet, and `nssa wallet restore-keys` brings one back.",
+  });
+}
+
 export class KeyringFile {
   readonly path: string;
   readonly #password: PasswordSource;
@@ -81,8 +89,9 @@ export class KeyringFile {
     return this.#cipher !== undefined;
   }
 
-  /** Makes an empty wallet unless there is one, encrypted if a password is given. True if it did. */
-  async create(password?: string): Promise<boolean> {
+  /** Makes an empty wallet unless there is one, encrypted if the password was given as text. True if it did. */
+  async create(): Promise<boolean> {
+    const password = typeof this.#password === "string" ? this.#password : undefined;
     if (this.exists) return false;
     return withFileLock(this.path, async () => {
       if (this.exists) return false;
@@ -94,7 +103,7 @@ export class KeyringFile {
 
   async read(): Promise<Keyring> {
     const file = readWalletFile(this.path, fileSchema, RECOVERY_HINT);
-    if (!file) throw new NssaError("no-wallet", `${this.path} is gone.`, { hint: RECOVERY_HINT });
+    if (!file) throw noWallet(dirname(this.path));
     if (!file.encrypted) this.#cipher = undefined;
     const contents = file.encrypted
       ? await this.#decrypt(file.encrypted.kdf, file.encrypted.keyring)
@@ -132,15 +141,22 @@ export class KeyringFile {
   }
 
   async #decrypt(kdf: Kdf, sealed: string): Promise<unknown> {
-    const cipher = this.#cipher?.kdf.salt === kdf.salt ? this.#cipher : await stretch(await this.#ask(), kdf);
-    const plaintext = unseal(cipher.key, sealed);
-    if (!plaintext) {
-      throw new NssaError("wrong-password", `The password does not open ${this.path}.`, {
-        hint: "Try again. If it is lost, run `nssa wallet restore-keys` with another --home.",
-      });
+    for await (const cipher of this.#ciphersFor(kdf)) {
+      const plaintext = unseal(cipher.key, sealed);
+      if (!plaintext) continue;
+      this.#cipher = cipher;
+      return JSON.parse(new TextDecoder().decode(plaintext));
     }
-    this.#cipher = cipher;
-    return JSON.parse(new TextDecoder().decode(plaintext));
+    throw new NssaError("wrong-password", `The password does not open ${this.path}.`, {
+      hint: "Try again. If it is lost, run `nssa wallet restore-keys` with another --home.",
+    });
+  }
+
+  async *#ciphersFor(kdf: Kdf): AsyncGenerator<Cipher> {
+    if (this.#cipher?.kdf.salt === kdf.salt) return yield this.#cipher;
+    const given = await this.#ask();
+    // The first release took a password as it came, line ending and all.
+    for (const password of new Set([cleanPassword(given), given])) yield stretch(password, kdf);
   }
 
   async #ask(): Promise<string> {
@@ -153,7 +169,11 @@ export class KeyringFile {
 }
 
 function newCipher(password: string): Promise<Cipher> {
-  return stretch(password, { name: "scrypt", logN: SCRYPT.logN, salt: toHex(randomBytes(16)) });
+  return stretch(cleanPassword(password), {
+    name: "scrypt",
+    logN: SCRYPT.logN,
+    salt: toHex(randomBytes(16)),
+  });
 }
 
 function stretch(password: string, kdf: Kdf): Promise<Cipher> {

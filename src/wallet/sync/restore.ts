@@ -1,20 +1,40 @@
 // Finds again the keys of a mnemonic that have been used on a chain.
+
+import type { Client } from "../../client/index.js";
+import { badReply } from "../../client/reading/bad-reply.js";
+import { unlessRefused } from "../../client/rpc/transport.js";
 import { vaultAddress } from "../../programs/index.js";
 import { isBlank } from "../../protocol/account.js";
-import { NssaError } from "../../protocol/errors.js";
-import { Chain, type WalletContext } from "../chain-session.js";
+import { at, NssaError } from "../../protocol/errors.js";
+import type { AccountId } from "../../protocol/ids.js";
+import { quote } from "../../protocol/text.js";
+import { mapAtOnce } from "../../system/at-once.js";
+import { formatTime } from "../../system/time-text.js";
+import { Chain } from "../chain-session.js";
+import type { WalletContext } from "../context.js";
+import { createKeyring } from "../context.js";
 import { KeyTree, parseMnemonic } from "../keys/derivation.js";
 import { putKeys } from "../keys/keyring.js";
 import type { Keys, PrivateKeys, PublicKeys } from "../keys/types.js";
-import { emptyScan } from "../storage/chain-file.js";
-import { rootMismatch, syncTo } from "./fetch-outputs.js";
-import { Scanner } from "./scanner.js";
+import { GAP_DEFAULT, RESTORED_KEYS_MAX } from "../limits.js";
+import { assertCurrent } from "../trust/continuity.js";
+import { usedAmong } from "./used-keys.js";
+
+export interface RestoreOptions {
+  readonly gap?: number | undefined;
+  /** Goes on even if the node's latest block is old, as on a chain that has stopped. */
+  readonly allowBehind?: boolean | undefined;
+}
 
 const range = (from: number, to: number): number[] =>
   Array.from({ length: to - from }, (_, index) => from + index);
 
 /** Adds every key up to the last one that was used, and gives them. Running it again does no harm. */
-export async function restoreKeys(context: WalletContext, phrase: string, gap: number): Promise<Keys[]> {
+export async function restoreKeys(
+  context: WalletContext,
+  phrase: string,
+  { gap = GAP_DEFAULT, allowBehind }: RestoreOptions,
+): Promise<Keys[]> {
   const mnemonic = parseMnemonic(phrase);
   const checkRoom = (current: string | undefined): void => {
     if (current === undefined || current === mnemonic) return;
@@ -29,7 +49,19 @@ export async function restoreKeys(context: WalletContext, phrase: string, gap: n
   checkRoom(context.keyring.mnemonic);
   const tree = new KeyTree(mnemonic);
   const chain = await Chain.connect(context);
-  const found = [...(await usedPublicKeys(chain, tree, gap)), ...(await usedPrivateKeys(chain, tree, gap))];
+  await chain.waitUntilCaughtUp();
+  const head = await context.client.head();
+  // Keys are looked for only now, so what the node lacks would be missed for good.
+  if (!allowBehind) await assertCurrent(context.client, head);
+  const found = [
+    ...(await usedPublicKeys(context, tree, gap)),
+    ...(await usedPrivateKeys(context, tree, gap)),
+  ];
+  context.notify(
+    `Looked as far as block ${head.height} of ${quote(head.chainId)}, made at ${formatTime(head.timeMs)}.`,
+  );
+  await createKeyring(context);
+  context.isStored = true;
   const { keyring } = await context.keyringFile.update((keyring) => {
     checkRoom(keyring.mnemonic);
     Object.assign(keyring, { mnemonic, isRestored: true, scanEpoch: keyring.scanEpoch + 1 });
@@ -39,33 +71,58 @@ export async function restoreKeys(context: WalletContext, phrase: string, gap: n
   return found;
 }
 
-async function usedPublicKeys({ client, context }: Chain, tree: KeyTree, gap: number): Promise<PublicKeys[]> {
-  context.progress("Looking for public accounts");
-  const tried: PublicKeys[] = [];
-  let used = 0;
-  while (tried.length < used + gap) {
-    const keys = tree.publicKeys(tried.length);
-    tried.push(keys);
-    const accounts = await Promise.all([keys.id, vaultAddress(keys.id)].map((id) => client.account(id)));
-    if (!accounts.every(isBlank)) used = tried.length;
-  }
-  return tried.slice(0, used);
+async function usedPublicKeys(
+  { client, progress }: WalletContext,
+  tree: KeyTree,
+  gap: number,
+): Promise<PublicKeys[]> {
+  progress("Looking for public accounts");
+  const isUsed = async ({ id }: PublicKeys): Promise<boolean> => {
+    if (!isBlank(await client.account(id)) || (await hasVault(client, id))) return true;
+    // An account that has signed nothing may still own associated accounts.
+    const naming = await client.searchTransactions({ account: id }, { limit: 1 }).catch(unlessRefused);
+    return Boolean(naming?.length);
+  };
+  return upToLastUsed(
+    gap,
+    (index) => tree.publicKeys(index),
+    (keys) => mapAtOnce(keys, isUsed),
+  );
 }
 
-async function usedPrivateKeys(chain: Chain, tree: KeyTree, gap: number): Promise<PrivateKeys[]> {
-  const { client, context } = chain;
-  await chain.waitUntilCaughtUp();
-  const head = await client.query("commitment-root", {});
-  const tried: PrivateKeys[] = [];
+async function usedPrivateKeys(context: WalletContext, tree: KeyTree, gap: number): Promise<PrivateKeys[]> {
+  const { size } = await context.client.query("commitment-root", {});
+  return upToLastUsed(
+    gap,
+    (index) => tree.privateKeys(index),
+    async (batch) => {
+      const paid = await usedAmong(context, batch, size);
+      // Of every key alike, so that the node cannot tell which have been paid.
+      const vaults = await mapAtOnce(batch, ({ id }) => hasVault(context.client, id));
+      return batch.map((keys, index) => paid.includes(keys) || at(vaults, index));
+    },
+  );
+}
+
+async function hasVault(client: Client, id: AccountId): Promise<boolean> {
+  return !isBlank(await client.account(vaultAddress(id)));
+}
+
+async function upToLastUsed<K>(
+  gap: number,
+  derive: (index: number) => K,
+  areUsed: (keys: readonly K[]) => Promise<boolean[]>,
+): Promise<K[]> {
+  const tried: K[] = [];
   let used = 0;
   while (tried.length < used + gap) {
-    // Twice the gap at a time, since each round reads every output.
-    const keys = range(tried.length, used + 2 * gap).map((index) => tree.privateKeys(index));
-    const scanner = new Scanner(emptyScan(0), { ...context.keyring, keys }, chain.assets);
-    if (!(await syncTo({ client, scanner, head, progress: context.progress, save: () => {} })))
-      throw rootMismatch();
-    tried.push(...keys);
-    used = Math.max(used, tried.findLastIndex(({ id }) => scanner.paidKeys.has(id)) + 1);
+    if (used > RESTORED_KEYS_MAX)
+      throw badReply(`it says that over ${RESTORED_KEYS_MAX} keys have been used`);
+    // More than the gap at a time, since a round may read every output.
+    const batch = range(tried.length, used + gap + Math.max(gap, used)).map(derive);
+    for (const [index, isUsed] of (await areUsed(batch)).entries())
+      if (isUsed && tried.length + index < used + gap) used = tried.length + index + 1;
+    tried.push(...batch);
   }
   return tried.slice(0, used);
 }

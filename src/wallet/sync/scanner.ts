@@ -1,71 +1,87 @@
 // Reads the chain's outputs in order, and keeps those that the wallet's keys open.
+
 import { equalBytes, fromHex, toHex } from "../../protocol/bytes.js";
-import { type AccountId, formatAccountId } from "../../protocol/ids.js";
-import { openOutput, viewTag } from "../../protocol/output.js";
-import { dummyCommitment, initNullifier, updateNullifier } from "../../protocol/private-account.js";
-import {
-  encryptedOutputFromJson,
-  fieldFromJson,
-  fieldToJson,
-  type OutputJson,
-} from "../../protocol/queries.js";
-import type { Assets } from "../assets.js";
-import { type Keyring, labelOf, privateKeysOf } from "../keys/keyring.js";
-import type { PrivateKeys } from "../keys/types.js";
-import { type BalanceChange, type HeldNote, RECORDS_MAX, type Scan } from "../storage/chain-file.js";
+import { at } from "../../protocol/errors.js";
+import type { Field } from "../../protocol/field.js";
+import { type AccountId, tryParseId } from "../../protocol/ids.js";
+import { dummyCommitment, updateNullifier } from "../../protocol/private-account.js";
+import { fieldFromJson, fieldToJson, type OutputJson } from "../../protocol/queries.js";
+import { holdingIn, isEmptied, isOfToken, tokenHoldingIn } from "../assets.js";
+import { type Keyring, privateKeysOf } from "../keys/keyring.js";
+import { type BalanceChange, type HeldNote, RECORDS_MAX, type Scan } from "../storage/chain-data.js";
 import { CommitmentTree } from "./commitment-tree.js";
+import { KeyMatcher } from "./key-matcher.js";
+import { type Keeping, notesToSetAside } from "./set-aside.js";
 
 /** Each payment received is a new account. Once emptied they are forgotten, but for this many of the latest. */
 export const EMPTIED_NOTES_KEPT = 100;
 
 export class Scanner {
   readonly tree: CommitmentTree;
-  /** The keys, by their main accounts' ids, that have opened an output since this scanner was made. */
-  readonly paidKeys = new Set<AccountId>();
   readonly #epoch: number;
-  readonly #keyring: Keyring;
-  readonly #assets: Assets;
-  readonly #keysByTag = new Map<number, PrivateKeys[]>();
+  readonly #keysIds: readonly AccountId[];
+  readonly #keeping: Keeping;
+  readonly #matcher: KeyMatcher;
+  /** In hex: the standing accounts and those with a label, which are always kept. */
+  readonly #named: ReadonlySet<string>;
   /** By id in hex, oldest first. */
   readonly #notes = new Map<string, HeldNote>();
-  /** These two are by nullifier, written as the node writes it. */
+  /** By nullifier, written as the node writes it. */
   readonly #unspent = new Map<string, HeldNote>();
-  readonly #mainAccounts = new Map<string, AccountId>();
-  readonly #usedMainAccounts: AccountId[];
+  readonly #usedStandingAccounts: AccountId[];
   readonly #changes: BalanceChange[];
+  #setAside: Scan["setAside"];
 
-  constructor(scan: Scan, keyring: Keyring, assets: Assets) {
+  constructor(scan: Scan, keyring: Keyring, keeping: Keeping) {
     this.tree = new CommitmentTree(scan.tree);
     if (this.tree.size === 0) this.tree.append(dummyCommitment());
     this.#epoch = scan.epoch;
-    this.#keyring = keyring;
-    this.#assets = assets;
-    this.#usedMainAccounts = [...scan.usedMainAccounts];
+    this.#keysIds = privateKeysOf(keyring).map(({ id }) => id);
+    this.#keeping = keeping;
+    this.#matcher = new KeyMatcher(privateKeysOf(keyring));
+    const labelled = keyring.labels.flatMap(({ target }) => tryParseId(target)?.id ?? []);
+    this.#named = new Set([...this.#matcher.standingIds, ...labelled].map(toHex));
+    this.#usedStandingAccounts = [...scan.usedStandingAccounts];
     this.#changes = [...scan.changes];
+    this.#setAside = scan.setAside;
     for (const note of scan.notes) this.#keep(note);
-    for (const keys of privateKeysOf(keyring)) {
-      const tag = viewTag(keys);
-      this.#keysByTag.set(tag, [...(this.#keysByTag.get(tag) ?? []), keys]);
-      this.#mainAccounts.set(fieldToJson(initNullifier(keys.id)), keys.id);
-    }
   }
 
-  /** Takes the output that belongs at the tree's next leaf. */
-  take(output: OutputJson): void {
+  /** Takes the outputs that belong at the tree's next leaves. */
+  take(outputs: readonly OutputJson[]): void {
+    // Before the tree changes, so that a bad one leaves the scan as it was.
+    const commitments = outputs.map(({ commitment }) => fieldFromJson(commitment));
+    const opened = outputs.filter((output, index) => this.#takeOne(output, at(commitments, index)));
+    if (opened.length > 0) this.#trim();
+  }
+
+  /** Drops what is no longer needed, and gives the rest to be stored. */
+  checkpoint(height?: bigint): Scan {
+    this.#trim();
+    const notes = [...this.#notes.values()];
+    this.tree.prune(notes.map(({ leaf }) => leaf));
+    return {
+      epoch: this.#epoch,
+      height,
+      tree: this.tree.toStored(),
+      notes,
+      usedStandingAccounts: [...this.#usedStandingAccounts],
+      changes: [...this.#changes],
+      keysIds: this.#keysIds,
+      setAside: this.#setAside,
+    };
+  }
+
+  /** True if it is ours. */
+  #takeOne(output: OutputJson, commitment: Field): boolean {
     const leaf = this.tree.size;
-    const commitment = fieldFromJson(output.commitment);
     this.tree.append(commitment);
-    const mainAccount = this.#mainAccounts.get(output.nullifier);
-    if (mainAccount) this.#usedMainAccounts.push(mainAccount);
+    const standing = this.#matcher.standingAccount(output);
+    if (standing) this.#usedStandingAccounts.push(standing.id);
     this.#spend(this.#unspent.get(output.nullifier), output);
 
-    for (const keys of this.#keysByTag.get(output.view_tag) ?? []) {
-      const opened = openOutput(encryptedOutputFromJson(output), keys, {
-        commitment,
-        index: output.index_in_tx,
-      });
-      if (!opened) continue;
-      this.paidKeys.add(keys.id);
+    const matches = this.#matcher.open(output);
+    for (const { note: opened, keys } of matches) {
       // How a viewing key, which cannot know nullifiers, learns that the earlier state was spent.
       this.#spend(this.#notes.get(toHex(opened.id)), output);
       const nullifier = keys.nsk === undefined ? undefined : updateNullifier(commitment, keys.nsk);
@@ -73,27 +89,21 @@ export class Scanner {
       this.#keep(note);
       this.#record(note, 1n, output);
     }
+    return matches.length > 0;
   }
 
-  /** Drops what is no longer needed, and gives the rest to be stored. */
-  checkpoint(height?: bigint): Scan {
-    const emptied = [...this.#notes.values()].filter((note) => this.#isDisposable(note));
-    for (const note of emptied.slice(0, -EMPTIED_NOTES_KEPT)) this.#forget(note);
+  #trim(): void {
     this.#changes.splice(0, this.#changes.length - RECORDS_MAX);
-    const notes = [...this.#notes.values()];
-    this.tree.prune(notes.map(({ leaf }) => leaf));
-    const [usedMainAccounts, changes] = [[...this.#usedMainAccounts], [...this.#changes]];
-    return { epoch: this.#epoch, height, tree: this.tree.toStored(), notes, usedMainAccounts, changes };
-  }
+    const unasked = (): HeldNote[] =>
+      [...this.#notes].flatMap(([id, note]) => (this.#named.has(id) || isOwnCreation(note) ? [] : note));
+    const emptied = unasked().filter(({ kind, account }) => !kind.pda && isEmptied(account));
+    for (const note of emptied.slice(0, -EMPTIED_NOTES_KEPT)) this.#forget(note);
 
-  #isDisposable({ id, keysId, kind, account }: HeldNote): boolean {
-    const isEmpty = account.balance === 0n && this.#assets.holdingIn(account)?.amount === 0n;
-    return (
-      isEmpty &&
-      !kind.pda &&
-      !equalBytes(id, keysId) &&
-      !labelOf(this.#keyring, formatAccountId(id, "private"))
-    );
+    const surplus = notesToSetAside(unasked(), this.#keeping);
+    for (const note of surplus) this.#forget(note);
+    if (surplus.length === 0) return;
+    const { count = 0, notesMax = this.#keeping.notesMax } = this.#setAside ?? {};
+    this.#setAside = { count: count + surplus.length, notesMax: Math.min(notesMax, this.#keeping.notesMax) };
   }
 
   #keep(note: HeldNote): void {
@@ -114,7 +124,7 @@ export class Scanner {
 
   /** Nets a transaction's effects on each asset under each key. */
   #record({ keysId, kind, account }: HeldNote, sign: bigint, output: OutputJson): void {
-    const holding = kind.pda ? undefined : this.#assets.holdingIn(account);
+    const holding = kind.pda ? undefined : holdingIn(account);
     if (!holding) return;
     const { token } = holding.asset;
     const hash = output.tx_hash === null ? undefined : fromHex(output.tx_hash);
@@ -138,4 +148,9 @@ export class Scanner {
       amount: delta > 0n ? delta : -delta,
     });
   }
+}
+
+/** A token's definition or metadata, which only the holder of the keys can have signed for. */
+function isOwnCreation({ kind, account }: HeldNote): boolean {
+  return !kind.pda && isOfToken(account) && !tokenHoldingIn(account);
 }

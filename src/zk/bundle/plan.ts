@@ -1,9 +1,11 @@
 // Runs a private transaction in the clear, and works out its message and all that its proofs will need.
+
 import { type Account, type AccountState, BLANK_ACCOUNT, isOwned } from "../../protocol/account.js";
 import { equalBytes } from "../../protocol/bytes.js";
 import { accountDigest, type LinkOpening } from "../../protocol/digests.js";
 import { at, NssaError } from "../../protocol/errors.js";
 import { type AccountId, formatAccountId, type ProgramId } from "../../protocol/ids.js";
+import { WORD_MAX } from "../../protocol/limits.js";
 import { rootOfPath } from "../../protocol/merkle.js";
 import {
   commitmentOf,
@@ -16,7 +18,7 @@ import {
 } from "../../protocol/private-account.js";
 import { Refusal } from "../../protocol/refusal.js";
 import type { PrivateAccountChange, PrivateMessage } from "../../protocol/transaction.js";
-import { toMessageWindow } from "../../protocol/window.js";
+import { intersect, toMessageWindow } from "../../protocol/window.js";
 import { encryptOutput } from "../../secrets/encrypt-output.js";
 import { randomField, randomWord } from "../../secrets/random.js";
 import { execute, raise } from "../../vm/execute.js";
@@ -90,7 +92,9 @@ export function planPrivateTransaction(request: PrivateRequest, onBrokenRule?: R
     privateAccounts: privateAccounts.map(({ change }) => change),
     root: request.root,
     blockWindow: toMessageWindow(execution.validity.blocks),
-    timeWindow: toMessageWindow(execution.validity.time),
+    timeWindow: toMessageWindow(
+      intersect(execution.validity.time, { from: 0n, to: request.expiresAtMs ?? WORD_MAX }),
+    ),
     disclosedHashes: execution.calls.flatMap(({ hashes }) => hashes),
     isFeePrivate: privateFee !== 0n,
     ...envelope,

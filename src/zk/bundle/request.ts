@@ -44,6 +44,8 @@ export interface PrivateRequest {
   readonly root: Field;
   /** Authenticated transfer's id: only its accounts can pay a private fee. */
   readonly feeProgram: ProgramId;
+  /** Ends its window of time, if its programs do not end it sooner. */
+  readonly expiresAtMs?: bigint | undefined;
   /** The fee is private when any account has a share, and the shares must then add up to it. */
   readonly envelope: Envelope;
 }

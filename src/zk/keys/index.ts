@@ -1,6 +1,6 @@
 import type { KeyManifest } from "./manifest.js";
 
-export { assertCircuitsMatch, circuitHash } from "./circuits.js";
+export { assertCircuitsMatch, assertSafeToProveWith, circuitHash } from "./circuits.js";
 export {
   checkKeyFiles,
   installKeySet,
