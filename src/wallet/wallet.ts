@@ -15,9 +15,8 @@ import {
   emptyKeyring,
   idOfKeys,
   type Keyring,
-  keysWithId,
   labelOf,
-  putKeys,
+  putViewingKeys,
   setLabel,
 } from "./keys/keyring.js";
 import type { Keys } from "./keys/types.js";
@@ -277,16 +276,7 @@ export class Wallet {
       vpk: viewingPublicKey(key.vsk),
     } as const;
     await this.#update((keyring) => {
-      const known = keysWithId(keyring, keys.id);
-      if (known && (known.visibility === "public" || known.npk !== keys.npk)) {
-        throw new NssaError(
-          "bad-viewing-key",
-          `That viewing key claims the id of ${idOfKeys(known)}, which has other keys.`,
-          { hint: "Ask its holder to export it again." },
-        );
-      }
-      putKeys(keyring, keys);
-      keyring.scanEpoch++;
+      putViewingKeys(keyring, keys);
       if (label !== undefined) setLabel(keyring, label, idOfKeys(keys));
     });
     return this.#describe(findParty(this.#context.keyring, idOfKeys(keys)).keys ?? keys);

@@ -154,6 +154,21 @@ describe("the first release's", () => {
     await expect(Wallet.open(copyOf("encrypted-wallet"))).rejects.toMatchObject({ code: "password-needed" });
   });
 
+  test("wallet's chain file is whole after it has been saved in today's version", async () => {
+    const home = copyOf("wallet");
+    const wallet = await Wallet.open(home);
+    const read = async () => [
+      await wallet.history({ offline: true, limit: 100 }),
+      await wallet.balances({ offline: true }),
+    ];
+    const before = await read();
+    await wallet.abandon(undefined, { offline: true });
+    const file = readdirSync(join(home, "chains")).find((name) => name !== "last.json")!;
+    expect(JSON.parse(readFileSync(join(home, "chains", file), "utf8")).version).toBe(2);
+    expect(before[0]!.length).toBeGreaterThan(5);
+    expect(await read()).toEqual(before);
+  });
+
   test("mnemonic gives the same keys, which hold funds and decrypt payments on its chain", async () => {
     const keyring = await new KeyringFile(join(GOLDEN, "wallet")).read();
     const home = tempDir();

@@ -66,6 +66,7 @@ describe("a recovery phrase", () => {
       "in three, as a table",
       columns(3, (number, word) => `| ${String(number).padStart(2, "0")} | ${word.toUpperCase()}`),
     ],
+    ["numbered under a title", `My wallet\n\n${columns(2, (number, word) => `${number}) ${word}`)}`],
     ["numbered with #", columns(2, (number, word) => `#${number} ${word}`)],
     ["with numbers after the words", words.map((word, index) => `${word} (${index + 1})`).join("\n")],
     ["under a heading and a comment", `# Keep this safe\nRecovery phrase (12 words): “${phrase}”`],

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { formatHash } from "../../client/sending/outcome.js";
 import { isOwned } from "../../protocol/account.js";
 import { equalBytes, toHex } from "../../protocol/bytes.js";
 import {
@@ -14,7 +13,6 @@ import { quote } from "../../protocol/text.js";
 import { print } from "../../system/terminal.js";
 import { valuesToJson } from "../../vm/values.js";
 import type { AccountView, DescribedAccount, TokenBalance } from "../../wallet/reports/account-view.js";
-import type { HistoryEntry } from "../../wallet/reports/history.js";
 import type { AssociatedAccount, Waiting } from "../../wallet/reports/waiting.js";
 import type { OwnAccount, Wallet } from "../../wallet/wallet.js";
 import { brief, printTable } from "../output.js";
@@ -256,31 +254,5 @@ export function showAccountList(command: Command, wallet: Wallet, views: readonl
       if (table.length > 0) print("", heading);
       printTable(table);
     }
-  });
-}
-
-export function showHistory(command: Command, entries: readonly HistoryEntry[]): void {
-  const json = entries.map(({ hash, height, status, summary, problem, changes, mayStillRun }) => ({
-    hash: hash ? formatHash(hash) : null,
-    height: height ?? null,
-    status,
-    summary,
-    problem: problem ?? null,
-    may_still_run: mayStillRun ?? false,
-    changes: changes.map(({ account, token, amount }) => ({
-      account_id: formatAccountId(account, "private"),
-      definition_id: token ? formatId(token) : null,
-      amount,
-    })),
-  }));
-  show(command, json, () => {
-    if (json.length === 0) return print("No transactions yet.");
-    const rows = json.map(({ hash, height, status, summary, problem }) => [
-      String(height ?? "-"),
-      status,
-      hash ?? "genesis",
-      problem ? `${summary}: ${problem}` : summary,
-    ]);
-    printTable([["BLOCK", "STATUS", "TRANSACTION", "WHAT"], ...rows]);
   });
 }

@@ -131,7 +131,7 @@ export function addAccountCommands(wallet: Command): void {
   ).action(async (bare: string | undefined, flags: AccountFlags & { limit?: number }, command: Command) => {
     const filter = { account: eitherWay(bare, flags.accountId, "--account-id"), limit: flags.limit };
     const wallet = await (filter.account === undefined ? openWallet : openReader)(command);
-    (await printers()).showHistory(
+    (await import("./history-output.js")).showHistory(
       command,
       await readEvenOffline(flags.offline, (options) => wallet.history({ ...filter, ...options })),
     );

@@ -32,7 +32,10 @@ export function promptHidden(question: string, isWhole?: (text: string) => boole
       if (!isWhole) return finish();
       pasteEnd = setTimeout(() => {
         if (!line.trim() || isWhole([...lines, prompt.line].join("\n"))) finish();
-        else printPrompt("\nMore, or Enter to finish: ");
+        else {
+          printNotice("");
+          printPrompt("More, or Enter to finish: ");
+        }
       }, PASTE_GAP_MS);
     });
     prompt.once("SIGINT", () => prompt.close());

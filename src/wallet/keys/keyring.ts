@@ -120,3 +120,16 @@ export function putKeys(keyring: Keyring, keys: Keys): void {
   if (known < 0) keyring.keys.push(keys);
   else if (keys.index !== undefined) keyring.keys[known] = keys;
 }
+
+export function putViewingKeys(keyring: Keyring, keys: PrivateKeys): void {
+  const known = keysWithId(keyring, keys.id);
+  if (known && (known.visibility === "public" || known.npk !== keys.npk)) {
+    throw new NssaError(
+      "bad-viewing-key",
+      `That viewing key claims the id of ${idOfKeys(known)}, which has other keys.`,
+      { hint: "Ask its holder to export it again." },
+    );
+  }
+  putKeys(keyring, keys);
+  keyring.scanEpoch++;
+}

@@ -21,7 +21,11 @@ export function unwrapSecret(text: string, field: "mnemonic" | "viewing_key"): s
 /** In the order of their numbers if each has one, as when they stand in columns. Otherwise as they are written. */
 export function wordsOfPhrase(text: string): string[] {
   const phrase = unwrapSecret(text, "mnemonic").toLowerCase();
-  const found = [...phrase.matchAll(/(?:(\d+)[^\p{L}\d]{0,40})?(\p{L}+)/gu)];
+  const written = [...phrase.matchAll(/(?:(\d+)[^\p{L}\d]{0,40})?(\p{L}+)/gu)];
+  // What stands before word 1 is a title, unless it is word 1 itself with its number after it.
+  const first = written.findIndex(([, number]) => Number(number) === 1);
+  const isTitled = first > 0 && !/\d\P{L}*$/u.test(phrase);
+  const found = isTitled ? written.slice(first) : written;
   const byNumber = found.toSorted((a, b) => Number(a[1]) - Number(b[1]));
   const isNumbered = byNumber.every(
     ([, number], index) => Number(number) === Number(byNumber[0]?.[1]) + index,
