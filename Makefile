@@ -66,7 +66,7 @@ test: cli ## Test every part in a few minutes, with real CometBFT and real proof
 	@$(VITEST) --project quick $(ARGS)
 
 test-all: cli ## Run the slow tests too: larger networks, the whole manual and the benchmarks
-	@$(NEED_FOR_TESTS)
+	@$(NEED_FOR_TESTS) /usr/sbin/nginx:nginx
 	@$(VITEST) --project all $(ARGS)
 
 test-changed: cli ## Run the tests that your changes SINCE=commit (HEAD) touch; SLOW=1 adds slow ones

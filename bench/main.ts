@@ -9,6 +9,8 @@ import { packagePath } from "../src/system/paths.js";
 import { print, printNotice, printStack, printText } from "../src/system/terminal.js";
 import { localKeySet } from "../src/zk/keys/index.js";
 import { app } from "./measures/app.js";
+import { disk } from "./measures/disk.js";
+import { exportAndResume } from "./measures/export.js";
 import { keys } from "./measures/keys.js";
 import { manyValidators, oneValidator, withoutFront } from "./measures/network.js";
 import { privateRate } from "./measures/private.js";
@@ -31,6 +33,8 @@ const MEASURES = [
   start,
   keys,
   withoutFront,
+  exportAndResume,
+  disk,
 ];
 
 interface Flags {
@@ -82,7 +86,7 @@ await new Command("make bench")
   .configureOutput(COMMANDER_OUTPUT)
   .usage('ARGS="[options] [measures...]"')
   .addArgument(
-    new Argument("[measures...]", "all but keys and no-front by default").choices(
+    new Argument("[measures...]", "all but keys, no-front, export and disk by default").choices(
       MEASURES.map(({ name }) => name),
     ),
   )

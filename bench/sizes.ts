@@ -23,6 +23,8 @@ export interface Sizes {
   readonly longHistory: number;
   readonly searches: number;
   readonly restarts: number;
+  readonly idleBlocks: number;
+  readonly keptBlocks: number;
 }
 
 export const FULL: Sizes = {
@@ -47,6 +49,8 @@ export const FULL: Sizes = {
   longHistory: 1_000_000,
   searches: 100,
   restarts: 3,
+  idleBlocks: 40_000,
+  keptBlocks: 2_000,
 };
 
 /** Enough to show that the benchmarks work. */
@@ -72,4 +76,6 @@ export const QUICK: Sizes = {
   longHistory: 1_000,
   searches: 2,
   restarts: 1,
+  idleBlocks: 200,
+  keptBlocks: 50,
 };

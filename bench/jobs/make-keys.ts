@@ -22,7 +22,7 @@ await answer(async (): Promise<KeysMade> => {
   const [compiled, { manifest }] = [await compileCircuits(undefined, noProgress), await localKeySet()];
   const circuits = CIRCUIT_NAMES.map((name) => ({
     name,
-    constraints: new R1cs(compiled[name].r1cs).constraintCount,
+    constraints: new R1cs(compiled(name).r1cs).constraintCount,
     keyBytes: manifest.circuits[name].proving_key.size,
   }));
   return { compileMs, setupMs, circuits };

@@ -1,4 +1,4 @@
-import { FILE_STEMS } from "../../src/zk/keys/names.js";
+import { fileStem } from "../../src/zk/keys/names.js";
 import type { KeysMade } from "../jobs/make-keys.js";
 import { figure, type Measure } from "../report.js";
 
@@ -12,8 +12,8 @@ export const keys: Measure = {
       figure("keys.compile", "Compiling the circuits", made.compileMs / 1000, "s"),
       figure("keys.setup", "Making their keys", made.setupMs / 1000, "s"),
       ...made.circuits.flatMap(({ name, constraints, keyBytes }) => [
-        figure(`keys.${name}.constraints`, `${FILE_STEMS[name]}: constraints`, constraints, ""),
-        figure(`keys.${name}.size`, `${FILE_STEMS[name]}: proving key`, keyBytes / 1e6, "MB"),
+        figure(`keys.${name}.constraints`, `${fileStem(name)}: constraints`, constraints, ""),
+        figure(`keys.${name}.size`, `${fileStem(name)}: proving key`, keyBytes / 1e6, "MB"),
       ]),
     ];
     return { figures, details: made };

@@ -119,7 +119,7 @@ export const proofs: Measure = {
     const tx: PrivateTransaction = { kind: "private", message: plan.message, proof, witnesses: [] };
     const bytes = encodeTransaction(tx);
     const verifier = createVerifier({ threads: false });
-    await verifier.useChain({ keys: keySet.manifest, feeProgram: plan.feeProgram });
+    verifier.useChain({ keys: keySet.manifest, feeProgram: plan.feeProgram });
     const verifying = await verifyingTimes(verifier, tx, verifications);
     const figures = [
       ...provingFigures("cold", runs),

@@ -1,4 +1,5 @@
 // Localnets made as `nssa localnet` makes them, under our app or under CometBFT's own.
+
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { createLocalnet } from "../../src/localnet/create.js";
@@ -6,6 +7,7 @@ import { nodeHome, rpcUrl, selectNodes } from "../../src/localnet/localnet.js";
 import { planChain } from "../../src/network/founding.js";
 import { BatchRpc } from "../../src/node/cometbft/batch-rpc.js";
 import { findCometbft } from "../../src/node/cometbft/binary.js";
+import type { AppChoices } from "../../src/node/home/create.js";
 import type { AccountId } from "../../src/protocol/ids.js";
 import type { Child } from "../../src/system/child.js";
 import { noProgress } from "../../src/system/progress.js";
@@ -28,13 +30,14 @@ export async function createNetwork(
   scope: Scope,
   validators: number,
   funded: readonly { readonly id: AccountId }[] = [],
+  choices: AppChoices = {},
 ): Promise<Network> {
   const { config, keySet } = await planChain({ preset: "localnet", chainId: CHAIN_ID }, noProgress);
   const plan = { keySet, config: { ...config, accounts: funded.map(({ id }) => ({ id })) } };
   const [dir, basePort] = [join(scope.folder(), "localnet"), await freeBasePort()];
   const net = await createLocalnet(
     dir,
-    { validators, basePort, runtime: "process", line: undefined, plan },
+    { ...choices, validators, basePort, runtime: "process", line: undefined, plan },
     noProgress,
   );
   const nodes = selectNodes(net);

@@ -9,6 +9,7 @@ export const CONSENSUS_FOLDERS = [
   "vm",
   "ledger",
   "staking",
+  "governance",
   "programs",
   "zk/verify",
   "app/blocks",

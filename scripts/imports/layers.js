@@ -1,11 +1,11 @@
 /** Each folder of src/ may import only from those before it. docs/architecture.md gives their jobs. */
 export const LAYERS = [
   ["platform"],
-  ["curve", "protocol", "state", "vm", "ledger", "staking"],
+  ["curve", "protocol", "state", "vm", "ledger", "staking", "governance"],
   ["system", "secrets", "store"],
   ["compiler", "sdk", "programs", "zk"],
   ["genesis", "app", "abci"],
-  ["client", "wallet", "explorer"],
+  ["client", "wallet", "explorer", "faucet"],
   ["node", "network", "localnet"],
   ["testing", "toolchain", "conformance", "devnode"],
   ["cli", "index.ts"],

@@ -2,17 +2,23 @@
 
 import { readFileSync } from "node:fs";
 import type { Logger } from "pino";
+import { decodeAppState } from "../genesis/app-state-json.js";
+import type { Enactment, InspectKeys } from "../governance/enact.js";
 import { DecodedAccounts } from "../ledger/accounts.js";
 import { nextBlock, readChain } from "../ledger/chain.js";
 import { Ledger, type Rules } from "../ledger/ledger.js";
-import { invariant } from "../protocol/errors.js";
-import { APP_VERSION } from "../protocol/parameters.js";
+import { invariant, NssaError } from "../protocol/errors.js";
 import { Refusal } from "../protocol/refusal.js";
+import { keysKey } from "../protocol/state-keys.js";
+import { NEWEST_PROTOCOL } from "../protocol/versions.js";
 import { Overlay } from "../state/overlay.js";
 import type { SearchIndex } from "../store/search/index.js";
 import type { Store } from "../store/types.js";
 import { packagePath } from "../system/paths.js";
+import { checkVerifyingKeys } from "../zk/keys/index.js";
+import { keyInspector } from "../zk/verify/voted-keys.js";
 import { BlockRun } from "./blocks/block-run.js";
+import { nextEnactment } from "./blocks/governance.js";
 import { readKeyManifest, writeGenesis } from "./blocks/init-chain.js";
 import { prepareProposal, proposalFault, verifyAll } from "./blocks/proposals.js";
 import { refusalResult } from "./blocks/results.js";
@@ -20,8 +26,10 @@ import { retainHeight } from "./blocks/retention.js";
 import { rulesOf } from "./blocks/staking.js";
 import { type Candidate, Candidates } from "./candidates.js";
 import type * as Abci from "./consensus-interface.js";
+import { importState } from "./import-state.js";
 import { ROOM_TXS_MIN } from "./mempool/gate.js";
 import { Mempool, type MempoolOptions, type MempoolStats } from "./mempool/mempool.js";
+import { Proposals, type ProposalsJson } from "./proposals.js";
 import { answerQuery } from "./queries/router.js";
 import { createVerifier, type Verifier } from "./verifier/verifier.js";
 
@@ -31,11 +39,17 @@ export interface AppOptions extends MempoolOptions {
   readonly search?: SearchIndex | undefined;
   /** By default, one with worker threads. */
   readonly verifier?: Verifier | undefined;
-  /** Where the proving keys that wallets download are. Genesis says which they must be. */
+  /** Where the proving keys that wallets download are. The state says which they must be. */
   readonly keysDirectory?: string | undefined;
+  /** Where the export is, if genesis names one that it does not hold. */
+  readonly exportFile?: string | undefined;
   readonly logger?: Logger | undefined;
   /** How many recent blocks CometBFT keeps at the least. 0, the default, keeps them all. */
   readonly keepBlocks?: number | bigint | undefined;
+  /** Told, at the commit before it, that this node cannot run the next block. */
+  readonly onLeftBehind?: ((error: NssaError) => void) | undefined;
+  /** State sync takes no snapshot below it. */
+  readonly snapshotHeightMin?: number | undefined;
 }
 
 export interface AppStats extends MempoolStats {
@@ -46,7 +60,10 @@ export interface AppStats extends MempoolStats {
 
 /** What exists once there is a state: from genesis, from disk or from a snapshot. */
 interface Running {
-  readonly rules: Rules;
+  /** Of the next block. */
+  rules: Rules;
+  /** What a vote has decided for the next block, or why this node cannot run it. */
+  next: Enactment | NssaError | undefined;
   readonly candidates: Candidates;
   readonly mempool: Mempool;
 }
@@ -60,23 +77,32 @@ export class App implements Abci.Application {
   readonly #options: AppOptions;
   readonly #store: Store;
   readonly #verifier: Verifier;
+  readonly #proposals: Proposals;
   #running: Running | undefined;
   #block: BlockRun | undefined;
   /** Of the last committed state. */
   #decoded = new DecodedAccounts();
 
-  private constructor(options: AppOptions) {
+  private constructor(options: AppOptions, inspectKeys: InspectKeys) {
+    this.#proposals = new Proposals(inspectKeys, options.keysDirectory, options.logger);
     this.#options = options;
     this.#store = options.store;
     this.#verifier = options.verifier ?? createVerifier({ threads: true });
   }
 
-  /** Rejects if the state is of a later version, or its verifying keys are unsafe. */
+  /** Rejects if the state is of a later version, its verifying keys are unsafe, or a vote has left this node behind. */
   static async open(options: AppOptions): Promise<App> {
-    const app = new App(options);
-    options.search?.resumeAt(options.store.height);
-    await app.#load();
-    return app;
+    const app = new App(options, await keyInspector());
+    try {
+      options.search?.resumeAt(options.store.height);
+      await app.#load();
+      // At height 0, InitChain is still to replace the state.
+      if (options.store.height > 0n) app.#nextBlock();
+      return app;
+    } catch (error) {
+      await app.close();
+      throw error;
+    }
   }
 
   info(): Abci.AppInfo {
@@ -85,7 +111,7 @@ export class App implements Abci.Application {
     return {
       name,
       version,
-      appVersion: APP_VERSION,
+      appVersion: this.#appVersion(),
       height,
       appHash: height === 0n ? new Uint8Array(0) : root,
     };
@@ -94,8 +120,10 @@ export class App implements Abci.Application {
   async initChain(request: Abci.InitChainRequest): Promise<Abci.InitChainResult> {
     this.#running = this.#block = undefined;
     this.#store.clear();
+    const genesis = decodeAppState(request.appState);
+    if (genesis.exported) await importState(this.#store, genesis.exported, this.#options.exportFile);
     const pending = this.#store.begin();
-    const validators = writeGenesis(pending, request);
+    const validators = writeGenesis(pending, genesis, request);
     pending.commit(0n);
     this.#options.search?.startAt(request.initialHeight);
     await this.#load();
@@ -103,7 +131,11 @@ export class App implements Abci.Application {
       { chain: request.chainId, validators: validators.length },
       "Loaded the genesis",
     );
-    return { appHash: this.#store.root, validators, consensusParams: { version: { app: APP_VERSION } } };
+    return {
+      appHash: this.#store.root,
+      validators,
+      consensusParams: { version: { app: this.#appVersion() } },
+    };
   }
 
   checkTx(tx: Uint8Array, kind: Abci.CheckKind): Abci.Awaitable<Abci.CheckResult> {
@@ -117,13 +149,13 @@ export class App implements Abci.Application {
   }
 
   prepareProposal(request: Abci.PrepareRequest): Promise<readonly Uint8Array[]> {
-    const { rules, candidates, mempool } = this.#chain();
+    const { rules, candidates, mempool } = this.#nextBlock();
     const ledger = new Ledger(rules, new Overlay(this.#store.state), request, this.#decoded);
     return prepareProposal({ candidates, ledger, ...mempool.proposable(request.txs) }, request.maxTxBytes);
   }
 
   async processProposal({ height, txs }: Abci.Proposal): Promise<boolean> {
-    const { rules, candidates, mempool } = this.#chain();
+    const { rules, candidates, mempool } = this.#nextBlock();
     mempool.blockProposed();
     const fault = await proposalFault(candidates, rules.chain.parameters.fees.blockGasMax, txs);
     if (fault)
@@ -132,7 +164,7 @@ export class App implements Abci.Application {
   }
 
   preverify(txs: readonly Uint8Array[]): Promise<void> {
-    const { rules, candidates } = this.#chain();
+    const { rules, candidates } = this.#nextBlock();
     let gasLeft = rules.chain.parameters.fees.blockGasMax;
     const block: Candidate[] = [];
     for (const tx of txs) {
@@ -145,11 +177,17 @@ export class App implements Abci.Application {
   }
 
   beginBlock(info: Abci.BlockInfo): readonly Abci.AppEvent[] {
-    const { rules, candidates } = this.#chain();
+    const { rules, candidates, next } = this.#nextBlock();
     const { height } = nextBlock(this.#store.state);
     invariant(info.height === height, `block ${height} comes next, not ${info.height}`);
     const pending = this.#store.begin();
-    this.#block = new BlockRun(new Ledger(rules, pending, info, this.#decoded), candidates, pending, info);
+    this.#block = new BlockRun(
+      new Ledger(rules, pending, info, this.#decoded),
+      candidates,
+      pending,
+      info,
+      next,
+    );
     return this.#block.begin();
   }
 
@@ -162,24 +200,36 @@ export class App implements Abci.Application {
   }
 
   commit(): Abci.CommitResult {
-    const { rules, mempool } = this.#chain();
+    const running = this.#chain();
+    const { search, keepBlocks = 0, logger } = this.#options;
     const block = this.#openBlock();
+    const { height } = block.info;
     this.#block = undefined;
-    this.#options.search?.addBlock(block.info.height, block.delivered);
+    search?.addBlock(height, block.delivered);
     block.commit();
     this.#decoded = new DecodedAccounts();
-    mempool.blockCommitted(block);
-    return {
-      retainHeight: retainHeight(this.#store.state, rules.chain.parameters, block.info, {
-        keepBlocks: BigInt(this.#options.keepBlocks ?? 0),
-        oldestSnapshot: this.#store.snapshots.oldestHeight(),
-      }),
-    };
+    const { chain } = running.rules;
+    if (running.next)
+      logger?.info(
+        { height: Number(height), protocol_version: chain.protocol.version },
+        "a proposal is in force",
+      );
+    this.#followVote(running);
+    if (running.next instanceof NssaError) this.#options.onLeftBehind?.(running.next);
+    this.#proposals.watch(this.#store.state, height);
+    running.mempool.blockCommitted(block);
+    const retained = retainHeight(this.#store.state, chain.parameters, block.info, {
+      keepBlocks: BigInt(keepBlocks),
+      oldestSnapshot: this.#store.snapshots.oldestHeight(),
+    });
+    search?.forgetBelow(retained);
+    return { retainHeight: retained };
   }
 
   query(request: Abci.QueryRequest): Promise<Abci.QueryResult> {
-    const { keysDirectory, search } = this.#options;
-    const node = this.#running && { ...this.#running, verifier: this.#verifier, keysDirectory, search };
+    const { keysDirectory, exportFile, search } = this.#options;
+    const own = { verifier: this.#verifier, proposals: this.#proposals, keysDirectory, exportFile, search };
+    const node = this.#running && { ...this.#running, ...own };
     return answerQuery(this.#store, node, request);
   }
 
@@ -192,6 +242,7 @@ export class App implements Abci.Application {
   }
 
   async offerSnapshot(snapshot: Abci.Snapshot, appHash: Uint8Array): Promise<Abci.OfferResult> {
+    if (snapshot.height < (this.#options.snapshotHeightMin ?? 0)) return "reject";
     const result = this.#store.snapshots.offer(snapshot, appHash);
     // Accepting one may have dropped a genesis.
     if (result === "accept") await this.#load();
@@ -216,6 +267,11 @@ export class App implements Abci.Application {
     };
   }
 
+  /** Undefined until there is a state. */
+  proposals(): ProposalsJson | undefined {
+    return this.#running && this.#proposals.list(this.#store.state);
+  }
+
   /** Ends the verifier's threads. The store is its opener's to close. */
   close(): Promise<void> {
     this.#running?.mempool.close();
@@ -227,16 +283,44 @@ export class App implements Abci.Application {
     const { state } = this.#store;
     const chain = readChain(state);
     if (!chain) return;
-    await this.#verifier.useChain({ keys: readKeyManifest(state), feeProgram: chain.transferProgram });
+    const keys = readKeyManifest(state);
+    if (keys) await checkVerifyingKeys(keys);
+    this.#verifier.useChain({ keys, feeProgram: chain.transferProgram });
     this.#decoded = new DecodedAccounts();
-    const rules = rulesOf(chain);
-    const candidates = new Candidates(chain, this.#verifier);
-    const mempool = new Mempool(
-      candidates,
-      () => new Ledger(rules, new Overlay(state), nextBlock(state), this.#decoded),
-      this.#options,
-    );
-    this.#running = { rules, candidates, mempool };
+    const base = {
+      rules: rulesOf(chain),
+      next: undefined,
+      candidates: new Candidates(chain, this.#verifier),
+    };
+    this.#followVote(base);
+    const openLedger = (): Ledger =>
+      new Ledger(base.rules, new Overlay(state), nextBlock(state), this.#decoded);
+    this.#running = Object.assign(base, { mempool: new Mempool(base.candidates, openLedger, this.#options) });
+  }
+
+  /** CheckTx and proposals are about the next block, so its rules hold here from the commit before it. */
+  #followVote(running: Omit<Running, "mempool">): void {
+    const { state } = this.#store;
+    const { inspectKeys, shortfall } = this.#proposals;
+    const next = nextEnactment(state, running.rules.chain, inspectKeys, shortfall);
+    running.next = next;
+    if (!next || next instanceof NssaError) return;
+    running.rules = rulesOf(next.after);
+    running.candidates.useChain(next.after);
+    const enacted = new Overlay(state);
+    for (const { circuits, manifest } of next.keys) enacted.set(keysKey(circuits), manifest);
+    this.#verifier.useChain({ keys: readKeyManifest(enacted), feeProgram: next.after.transferProgram });
+  }
+
+  #appVersion(): bigint {
+    return BigInt((readChain(this.#store.state)?.protocol ?? NEWEST_PROTOCOL).version);
+  }
+
+  /** Throws if this node cannot run it. The last block has been committed in full by then. */
+  #nextBlock(): Omit<Running, "next"> & { readonly next: Enactment | undefined } {
+    const { next, ...running } = this.#chain();
+    if (next instanceof NssaError) throw next;
+    return { ...running, next };
   }
 
   #chain(): Running {

@@ -1,4 +1,5 @@
-// Transactions with all that can be known of them from their bytes and the genesis, worked out once.
+// Transactions with all that can be known of them from their bytes and the rules in force, worked out once.
+
 import type { Chain } from "../ledger/chain.js";
 import { checkGasAndFee, checkSigners, checkWitnessKeys, payerOf } from "../ledger/envelope.js";
 import { asRefusal, type VerifiedTransaction } from "../ledger/ledger.js";
@@ -6,7 +7,7 @@ import { sha256Binary } from "../platform/hashes.js";
 import { intrinsicGas } from "../protocol/gas.js";
 import { Refusal } from "../protocol/refusal.js";
 import type { Transaction } from "../protocol/transaction.js";
-import { decodeTransaction, messageHashOfEncoded } from "../protocol/transaction-codec.js";
+import { decodeTransactionIn, messageHashOfEncoded } from "../protocol/transaction-codec.js";
 import type { Binary } from "../state/binary.js";
 import { checkPrivateMessage } from "../zk/verify/statements.js";
 import type { Awaitable } from "./consensus-interface.js";
@@ -20,6 +21,8 @@ export type Verdict = VerifiedTransaction | Refusal;
 
 /** A transaction that decodes and passes the quick rules that read no state. */
 export interface Candidate {
+  /** The rules that it was opened under. */
+  readonly chain: Chain;
   readonly hash: Binary;
   readonly bytes: Uint8Array;
   readonly tx: Transaction;
@@ -29,7 +32,7 @@ export interface Candidate {
 
 /** No verdict depends on state, and the ledger compares what it reuses, so no result depends on what is kept. */
 export class Candidates {
-  readonly #chain: Chain;
+  #chain: Chain;
   readonly #verifier: Verifier;
   readonly #kept = new Map<Binary, Candidate>();
   #keptBytes = 0;
@@ -50,17 +53,40 @@ export class Candidates {
     if (kept) return kept;
     try {
       const bytes = new Uint8Array(received);
-      const tx = decodeTransaction(bytes);
+      const tx = decodeTransactionIn(this.#chain.protocol, bytes);
       const gas = intrinsicGas(this.#chain.parameters.gas, tx, bytes.length);
       checkSigners(this.#chain, tx.message);
       checkGasAndFee(this.#chain, tx.message, gas);
       payerOf(tx);
       checkWitnessKeys(tx);
       if (tx.kind === "private") checkPrivateMessage(tx.message);
-      return { hash, bytes, tx, intrinsicGas: gas, verdict: undefined };
+      return { chain: this.#chain, hash, bytes, tx, intrinsicGas: gas, verdict: undefined };
     } catch (error) {
       return asRefusal(error);
     }
+  }
+
+  /** After a vote. Whatever was opened before must be `reopen`ed. */
+  useChain(chain: Chain): void {
+    this.#chain = chain;
+    this.#kept.clear();
+    this.#keptBytes = 0;
+  }
+
+  isCurrent({ chain }: Candidate): boolean {
+    return chain === this.#chain;
+  }
+
+  /** Under the rules in force. No vote makes a good signature or proof bad, so those are not verified again. */
+  reopen(
+    old: Candidate,
+    verified: VerifiedTransaction,
+  ): { candidate: Candidate; verified: VerifiedTransaction } | Refusal {
+    const candidate = this.open(old.bytes, old.hash);
+    if (candidate instanceof Refusal) return candidate;
+    const repriced = { ...verified, intrinsicGas: candidate.intrinsicGas, lastRun: undefined };
+    candidate.verdict = repriced;
+    return { candidate, verified: repriced };
   }
 
   verify(candidate: Candidate): Awaitable<Verdict> {
@@ -75,7 +101,7 @@ export class Candidates {
 
   /** Only for what is in the mempool or in a block, so that a flood of bad transactions evicts nothing. */
   keep(candidate: Candidate): void {
-    if (this.#kept.has(candidate.hash)) return;
+    if (this.#kept.has(candidate.hash) || !this.isCurrent(candidate)) return;
     this.#kept.set(candidate.hash, candidate);
     this.#keptBytes += candidate.bytes.length;
     if (this.#kept.size <= CANDIDATES_MAX && this.#keptBytes <= CANDIDATE_BYTES_MAX) return;

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { Command } from "commander";
+import { HALT_EXIT_CODE, isHalt } from "../node/halt-codes.js";
 import { packagePath } from "../system/paths.js";
 import { raiseMisuse } from "./misuse.js";
 import { printError } from "./output.js";
@@ -35,6 +36,6 @@ export async function main(args: readonly string[]): Promise<void> {
     await (await buildProgram(args[0])).parseAsync(args, { from: "user" });
   } catch (error) {
     printError(error, { json: args.includes("--json"), verbose: Boolean(process.env.NSSA_DEBUG) });
-    process.exitCode = 1;
+    process.exitCode = isHalt(error) ? HALT_EXIT_CODE : 1;
   }
 }

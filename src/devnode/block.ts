@@ -1,4 +1,4 @@
-import type { AppEvent, TxResult, ValidatorUpdate } from "../app/consensus-interface.js";
+import type { AppEvent, ConsensusParams, TxResult, ValidatorUpdate } from "../app/consensus-interface.js";
 import { equalBytes, sha256, utf8 } from "../protocol/bytes.js";
 import { at } from "../protocol/errors.js";
 
@@ -22,6 +22,9 @@ export interface DevBlock extends BlockContents {
   readonly nextValidators: readonly ValidatorUpdate[];
   /** They act two blocks later, as under CometBFT. */
   readonly validatorUpdates: readonly ValidatorUpdate[];
+  /** The groups that the app has set, before this block and after it. A block of the first release has none. */
+  readonly paramsBefore?: ConsensusParams | undefined;
+  readonly paramsAfter?: ConsensusParams | undefined;
 }
 
 export interface TxPlace {

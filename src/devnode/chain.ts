@@ -1,9 +1,11 @@
 // Does for the app what CometBFT would, with no consensus: a mempool, and blocks made from it.
+
 import { EventEmitter } from "node:events";
 import type {
   AppInfo,
   Application,
   CheckResult,
+  ConsensusParams,
   InitChainRequest,
   QueryRequest,
   QueryResult,
@@ -33,7 +35,7 @@ export interface ChainApp {
 
 type Tip = Pick<
   DevBlock,
-  "height" | "timeMs" | "appHash" | "validators" | "nextValidators" | "validatorUpdates"
+  "height" | "timeMs" | "appHash" | "validators" | "nextValidators" | "validatorUpdates" | "paramsAfter"
 > & {
   readonly hash: Uint8Array | undefined;
 };
@@ -94,6 +96,20 @@ export class DevChain {
     const isStale = (): boolean => Date.now() - Number(this.#latest.timeMs) > CLOCK_LAG_MS_MAX;
     if (this.#blockTimeMs === undefined && isStale())
       await this.#inTurn(() => (isStale() ? this.#makeBlock() : undefined));
+  }
+
+  /** Makes blocks until there is one at this height. */
+  reach(height: bigint): Promise<void> {
+    return this.#inTurn(async () => {
+      while (this.#latest.height < height) await this.#makeBlock();
+    });
+  }
+
+  /** Those in force for a block, or for the next. */
+  consensusParams(height: bigint): ConsensusParams {
+    const changed =
+      height > this.#latest.height ? this.#latest.paramsAfter : this.blocks.at(height).paramsBefore;
+    return { ...this.genesis.consensusParams, ...changed };
   }
 
   info(): Promise<AppInfo> {
@@ -202,7 +218,7 @@ export class DevChain {
     const firstEvents = await app.beginBlock({ height, timeMs, proposer, votes, evidence: [] });
     const results: TxResult[] = [];
     for (const tx of txs) results.push(await app.deliverTx(tx));
-    const { appHash, events, validatorUpdates } = await app.endBlock();
+    const { appHash, events, validatorUpdates, consensusParams } = await app.endBlock();
     const block: DevBlock = {
       height,
       timeMs,
@@ -217,6 +233,8 @@ export class DevChain {
       validators: tip.nextValidators,
       nextValidators: applyUpdates(tip.nextValidators, tip.validatorUpdates),
       validatorUpdates,
+      paramsBefore: tip.paramsAfter,
+      paramsAfter: consensusParams ? { ...tip.paramsAfter, ...consensusParams } : tip.paramsAfter,
     };
     // The block goes first, so that the app is never ahead of the blocks after a crash.
     this.blocks.put(block);
@@ -226,7 +244,7 @@ export class DevChain {
 }
 
 async function initChain(app: Application, genesis: InitChainRequest): Promise<Tip> {
-  const { appHash, validators } = await app.initChain(genesis);
+  const { appHash, validators, consensusParams } = await app.initChain(genesis);
   return {
     height: genesis.initialHeight - 1n,
     timeMs: genesis.timeMs,
@@ -235,6 +253,7 @@ async function initChain(app: Application, genesis: InitChainRequest): Promise<T
     validators: [],
     nextValidators: applyUpdates([], validators.length > 0 ? validators : genesis.validators),
     validatorUpdates: [],
+    paramsAfter: consensusParams,
   };
 }
 

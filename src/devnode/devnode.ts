@@ -2,6 +2,8 @@ import { existsSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { createApp, createVerifier } from "../app/index.js";
 import { formatGenesis, type GenesisDocument, readGenesisFile } from "../genesis/index.js";
+import { NssaError } from "../protocol/errors.js";
+import { NEWEST_PROTOCOL } from "../protocol/versions.js";
 import { openStore, openTemporaryStore } from "../store/index.js";
 import { backfill, SearchIndex } from "../store/search/index.js";
 import { writeFileAtomic } from "../system/files.js";
@@ -30,6 +32,8 @@ export interface DevnodeOptions {
   readonly genesis?: DevGenesisOptions | undefined;
   /** With false, a new chain gets no proving keys and refuses private transactions. */
   readonly privacy?: boolean | undefined;
+  /** With false, a saved chain keeps its protocol. By default its operator votes it to the newest. */
+  readonly upgrade?: boolean | undefined;
   /** Told about the making of the proving keys. */
   readonly progress?: Progress | undefined;
 }
@@ -96,6 +100,8 @@ async function assemble(
   onStop(() => server.close());
   await updateConfig(walletHome, { url: server.url });
 
+  if (saved && options.upgrade !== false) await upgrade(chain, server.url, walletHome, progress);
+
   const stopping = new AbortController();
   const addKeys = async (): Promise<void> => {
     try {
@@ -126,6 +132,28 @@ async function assemble(
     keysMade,
     events: chain.events,
   };
+}
+
+/** The chain is of use without it, so a failure only warns. */
+async function upgrade(chain: DevChain, url: string, walletHome: string, progress: Progress): Promise<void> {
+  if ((await chain.info()).appVersion >= NEWEST_PROTOCOL.version) return;
+  try {
+    const [{ Wallet }, { upgradeByVotes }] = await Promise.all([
+      import("../wallet/wallet.js"),
+      import("../network/vote-upgrade.js"),
+    ]);
+    const wallet = await Wallet.open(walletHome, { node: url });
+    const was = await upgradeByVotes({
+      client: wallet.client,
+      wallets: [wallet],
+      reach: (height) => chain.reach(height),
+      progress,
+    });
+    progress(`The chain has moved from protocol ${was} to ${NEWEST_PROTOCOL.version}`);
+  } catch (error) {
+    if (!(error instanceof NssaError)) throw error;
+    progress(`Warning: the chain keeps its protocol. ${error.message}`);
+  }
 }
 
 /**

@@ -5,7 +5,6 @@ import type { CheckResult, ValidatorUpdate } from "../app/consensus-interface.js
 import { equalBytes, toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";
-import { APP_VERSION } from "../protocol/parameters.js";
 import { REFUSAL_CODES } from "../protocol/refusal.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
 import type { DevBlock } from "./block.js";
@@ -43,7 +42,9 @@ export const METHODS: ReadonlyMap<string, Method> = new Map(
     genesis_chunked: method("chunk", genesisChunk),
     consensus_params: method("height", ({ chain }, params) => ({
       block_height: String(heightIn(params, chain, chain.latest.height + 1n)),
-      consensus_params: wire.consensusParamsJson(chain.genesis.consensusParams),
+      consensus_params: wire.consensusParamsJson(
+        chain.consensusParams(heightIn(params, chain, chain.latest.height + 1n)),
+      ),
     })),
     validators: method("height page per_page", validators),
 
@@ -126,7 +127,11 @@ function status({ chain, url }: RpcContext): object {
   const address = url.replace(/^http/, "tcp");
   return {
     node_info: {
-      protocol_version: { p2p: "8", block: wire.BLOCK_PROTOCOL, app: String(APP_VERSION) },
+      protocol_version: {
+        p2p: "8",
+        block: wire.BLOCK_PROTOCOL,
+        app: String(chain.consensusParams(chain.latest.height + 1n).version?.app),
+      },
       id: toHex(consensusAddress(at(first.validators, 0).publicKey)),
       listen_addr: address,
       network: genesis.chainId,

@@ -1,4 +1,5 @@
 // Blocks and results in the JSON of CometBFT 0.38.
+
 import type {
   AppEvent,
   ConsensusParams,
@@ -9,8 +10,8 @@ import type {
 import { sha256, toHex } from "../protocol/bytes.js";
 import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";
-import { APP_VERSION } from "../protocol/parameters.js";
 import { transactionHash } from "../protocol/transaction-codec.js";
+import { FIRST_PROTOCOL } from "../protocol/versions.js";
 import { type DevBlock, type TxPlace, transactionPath, transactionsRoot } from "./block.js";
 
 export const BLOCK_PROTOCOL = "11";
@@ -35,7 +36,10 @@ export function blockIdJson(hash: Uint8Array | undefined): object {
 
 export function headerJson(block: DevBlock, chainId: string): object {
   return {
-    version: { block: BLOCK_PROTOCOL, app: String(APP_VERSION) },
+    version: {
+      block: BLOCK_PROTOCOL,
+      app: String(block.paramsBefore?.version?.app ?? FIRST_PROTOCOL.version),
+    },
     chain_id: chainId,
     height: String(block.height),
     time: timeJson(block.timeMs),

@@ -44,6 +44,8 @@ export type AccountReply = DescribedAccountJson & {
 
 export type ProgramsReply = QueryResponseOf<"programs">;
 
+export type ProposalsReply = QueryResponseOf<"proposals">;
+
 export interface ValidatorsReply {
   readonly validators: readonly ValidatorJson[];
   readonly total_power: string;

@@ -36,6 +36,7 @@ const ROUTES = new Map<string, { readonly list?: Handler; readonly item?: Handle
   ["accounts", { item: account }],
   ["programs", { list: programs, item: program }],
   ["validators", { list: (view) => view.validators() }],
+  ["proposals", { list: (view) => view.proposals() }],
   ["search", { list: (view, params) => search(view, params.get("q") ?? "") }],
 ]);
 

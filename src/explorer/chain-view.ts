@@ -1,4 +1,5 @@
 import { type BlockHeader, Client, formatHash, headerToJson } from "../client/index.js";
+import { readProposals } from "../client/reading/proposals.js";
 import { at } from "../protocol/errors.js";
 import type { ValidatorJson } from "../protocol/staking-queries.js";
 import type { BlockSummary, LatestReply, OverviewReply, ValidatorsReply } from "./api-types.js";
@@ -35,14 +36,19 @@ export class ChainView {
     this.#recent = undefined;
   });
 
+  readonly proposals = shared(OVERVIEW_FRESH_MS, () => readProposals(this.#client));
+
   async range(): Promise<{ earliest: bigint; latest: bigint }> {
     const [{ earliestHeight }, latest] = await Promise.all([this.#client.status(), this.#client.height()]);
     return { earliest: earliestHeight, latest };
   }
 
   async nameOf(address: string): Promise<string | null> {
+    const listed = (await this.validators()).validators.find((validator) => validator.address === address);
+    // The node also knows a validator by a key that it has given up.
     return (
-      (await this.validators()).validators.find((validator) => validator.address === address)?.name ?? null
+      (listed ?? (await this.#client.query("validator", { validator: address }).catch(() => undefined)))
+        ?.name ?? null
     );
   }
 

@@ -26,6 +26,7 @@ export const PAGE = `<!doctype html>
       <a href="/blocks">Blocks</a>
       <a href="/validators">Validators</a>
       <a href="/programs">Programs</a>
+      <a href="/proposals">Proposals</a>
     </nav>
     <form id="search" role="search">
       <svg viewBox="0 0 20 20" aria-hidden="true"><circle cx="9" cy="9" r="5.5"/><path d="m13 13 4 4"/></svg>

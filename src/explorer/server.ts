@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import { messageOf, NssaError } from "../protocol/errors.js";
+import { createServer, type IncomingMessage } from "node:http";
+import { NssaError } from "../protocol/errors.js";
 import { closeServer, listen } from "../system/http-server.js";
 import { compiledPath } from "../system/paths.js";
+import { type Content, jsonContent, reply } from "../system/web-reply.js";
 import { answerApi } from "./api.js";
-import type { ErrorReply } from "./api-types.js";
 import { ChainView } from "./chain-view.js";
 import { ICON, PAGE } from "./page.js";
 import { STYLES } from "./styles.js";
@@ -13,23 +13,6 @@ export const URL_LENGTH_MAX = 2048;
 /** Past this many at once, the API says that it is busy rather than pass the load on to the node. */
 export const API_REQUESTS_MAX = 64;
 const CONNECTIONS_MAX = 1000;
-
-const HEADERS = {
-  // Trusted types make the browser itself refuse to parse any string as HTML.
-  "content-security-policy":
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
-  "x-content-type-options": "nosniff",
-  "referrer-policy": "no-referrer",
-  "cache-control": "no-cache",
-};
-
-const STATUSES: readonly (readonly [RegExp, number])[] = [
-  [/^(not-found|block-not-found|unknown-program|private-account)$/, 404],
-  [/^bad-(request|id|hash|query)$/, 400],
-  [/^method-not-allowed$/, 405],
-  [/^(busy|node-not-ready)$/, 503],
-];
 
 export interface ExplorerOptions {
   /** A node's RPC URL. The node need not be up yet. */
@@ -42,11 +25,6 @@ export interface Explorer {
   readonly url: string;
   readonly nodeUrl: string;
   close(): Promise<void>;
-}
-
-interface Content {
-  readonly type: string;
-  readonly body: string;
 }
 
 export async function startExplorer({ url, port, host = "127.0.0.1" }: ExplorerOptions): Promise<Explorer> {
@@ -67,18 +45,13 @@ export async function startExplorer({ url, port, host = "127.0.0.1" }: ExplorerO
       throw new NssaError("busy", "The explorer is busy. Try again in a moment.");
     running++;
     try {
-      return json(await answerApi(view, path.slice("/api/".length), params));
+      return jsonContent(await answerApi(view, path.slice("/api/".length), params));
     } finally {
       running--;
     }
   }
 
-  const server = createServer((request, response) => {
-    contentFor(request).then(
-      (content) => send(response, 200, content),
-      (error: unknown) => sendError(response, error),
-    );
-  });
+  const server = createServer((request, response) => reply(response, contentFor(request), "GET, HEAD"));
   server.maxConnections = CONNECTIONS_MAX;
   return {
     url: await listen(server, { host, port }),
@@ -112,22 +85,4 @@ function loadAssets(): Map<string, Content> {
       { type: "text/javascript", body: readFileSync(compiledPath(module), "utf8") },
     ]),
   ]);
-}
-
-function json(value: object): Content {
-  return { type: "application/json", body: JSON.stringify(value) };
-}
-
-function send(response: ServerResponse, status: number, { type, body }: Content): void {
-  response.writeHead(status, { ...HEADERS, "content-type": `${type}; charset=utf-8` }).end(body);
-}
-
-function sendError(response: ServerResponse, error: unknown): void {
-  const known = error instanceof NssaError ? error : undefined;
-  const status = known ? (STATUSES.find(([codes]) => codes.test(known.code))?.[1] ?? 502) : 500;
-  const reply: ErrorReply = {
-    error: { code: known?.code ?? "unexpected", message: messageOf(error), hint: known?.hint },
-  };
-  if (status === 405) response.setHeader("allow", "GET, HEAD");
-  send(response, status, json(reply));
 }

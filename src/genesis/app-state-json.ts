@@ -18,14 +18,15 @@ import {
 } from "../protocol/parameters.js";
 import { accountToJson } from "../protocol/queries.js";
 import { Refusal } from "../protocol/refusal.js";
-import { checkFields, decodeText, fieldError, formatVersion } from "../system/editable.js";
+import type { Protocol } from "../protocol/versions.js";
+import { checkFields, decodeText, fieldError } from "../system/editable.js";
 import { loadProgram, type Program } from "../vm/program.js";
 import { keyManifestSchema } from "../zk/keys/manifest.js";
-import type { AppState } from "./app-state.js";
+import type { AppState, ExportReference } from "./app-state.js";
 import { checkConsistency, transferProgramOf } from "./consistency.js";
+import { EMBEDDED_EXPORT_BYTES_MAX } from "./export-file.js";
 import * as fields from "./fields.js";
 
-export const APP_STATE_VERSION = 1;
 export const GENESIS_PROGRAMS_MAX = 64;
 
 const word = fields.quotedNumber(0n, limits.WORD_MAX);
@@ -41,17 +42,31 @@ const hexBytes = (min: number, max: number): z.ZodType<Uint8Array> =>
     text.length >= min * 2 && text.length <= max * 2 ? fromHex(text) : undefined,
   );
 
-const parametersSchema = z.strictObject(
-  Object.fromEntries(
-    Object.entries(mapParameters(({ min, max }) => fields.quotedNumber(min, max), snakeCase)).map(
-      ([group, shape]) => [group, z.strictObject(shape)],
+const parametersSchema = (protocol: Protocol): z.ZodType<unknown> =>
+  z.strictObject(
+    Object.fromEntries(
+      Object.entries(mapParameters(({ min, max }) => fields.quotedNumber(min, max), snakeCase, protocol)).map(
+        ([group, shape]) => [group, z.strictObject(shape)],
+      ),
     ),
-  ),
-);
+  );
+
+const exportSchema = z.strictObject({
+  chain_id: fields.chainId,
+  height: fields.quotedNumber(1n, fields.INITIAL_HEIGHT_MAX),
+  app_hash: hexBytes(32, 32),
+  sha256: hexBytes(32, 32).transform(toHex),
+  size: z.int().min(1),
+  supply: fields.quotedNumber(0n, 10n ** 49n),
+  public_accounts: z.int().min(0),
+  outputs: z.int().min(0),
+  bytes: base64Bytes(EMBEDDED_EXPORT_BYTES_MAX).optional(),
+});
 
 const appStateSchema = z.strictObject({
-  version: formatVersion(APP_STATE_VERSION),
-  parameters: parametersSchema,
+  version: fields.protocolVersion,
+  parameters: z.record(z.string(), z.unknown()),
+  export: exportSchema.optional(),
   keys: keyManifestSchema.optional(),
   programs: z
     .array(
@@ -100,6 +115,7 @@ const appStateSchema = z.strictObject({
         operator: fields.publicId,
         stake: word,
         commission_basis_points: z.int().min(0).max(Number(BASIS_POINTS)),
+        carried: z.literal(true).optional(),
       }),
     )
     .max(fields.GENESIS_VALIDATORS_MAX),
@@ -123,9 +139,12 @@ export function decodeAppState(bytes: Uint8Array): AppState {
 export function appStateFromJson(value: unknown, source: string): AppState {
   const json = checkFields(appStateSchema, value, source);
   const programs = json.programs.map((entry, index) => checkedProgram(entry, source, index));
-  const owner = transferProgramOf({ programs }, source);
+  const owner = json.export ? NO_OWNER : transferProgramOf({ programs }, source);
+  const { parameters } = checkFields(z.object({ parameters: parametersSchema(json.version) }), json, source);
   const state: AppState = {
-    parameters: parametersFromJson(json.parameters as ParametersJson<bigint>),
+    protocol: json.version,
+    parameters: parametersFromJson(parameters as ParametersJson<bigint>),
+    ...(json.export && { exported: exportFromJson(json.export) }),
     keys: json.keys,
     programs,
     accounts: json.accounts.map(({ id, program_owner, balance, nonce = 0n, data }) => ({
@@ -143,14 +162,48 @@ export function appStateFromJson(value: unknown, source: string): AppState {
       output: { ephemeralKey: output.ephemeral_key, viewTag: output.view_tag, ciphertext: output.ciphertext },
     })),
     faucetPayouts: json.faucet_payouts,
-    validators: json.validators.map(({ consensus_key, commission_basis_points, ...rest }) => ({
+    validators: json.validators.map(({ consensus_key, commission_basis_points, carried, ...rest }) => ({
       ...rest,
+      ...(carried && { isCarried: true }),
       consensusKey: consensus_key,
       commissionBasisPoints: commission_basis_points,
     })),
   };
   checkConsistency(state, source);
   return state;
+}
+
+function exportFromJson({
+  chain_id,
+  app_hash,
+  public_accounts,
+  ...rest
+}: z.infer<typeof exportSchema>): ExportReference {
+  return { ...rest, chainId: chain_id, appHash: app_hash, publicAccounts: public_accounts };
+}
+
+function exportToJson({
+  chainId,
+  height,
+  appHash,
+  sha256,
+  size,
+  supply,
+  publicAccounts,
+  outputs,
+  bytes,
+}: ExportReference): object {
+  return {
+    chain_id: chainId,
+    height: String(height),
+    app_hash: toHex(appHash),
+    sha256,
+    size,
+    supply: String(supply),
+    public_accounts: publicAccounts,
+    outputs,
+    ...(bytes && { bytes: Buffer.from(bytes).toString("base64") }),
+  };
 }
 
 /** Ids that this process has worked out. That is most of the time that a genesis takes to read, and a test reads many. */
@@ -183,14 +236,15 @@ function checkedProgram(
 
 export function encodeAppState(state: AppState): Record<string, unknown> {
   return {
-    version: APP_STATE_VERSION,
-    parameters: parametersToJson(state.parameters),
+    version: state.protocol.version,
+    parameters: parametersToJson(state.parameters, state.protocol),
     validators: state.validators.map((validator) => ({
       name: validator.name,
       consensus_key: formatConsensusKey(validator.consensusKey),
       operator: formatAccountId(validator.operator),
       stake: String(validator.stake),
       commission_basis_points: validator.commissionBasisPoints,
+      ...(validator.isCarried && { carried: true }),
     })),
     accounts: state.accounts.map(({ id, account }) => {
       const { nonce, data, ...rest } = accountToJson(account);
@@ -217,5 +271,6 @@ export function encodeAppState(state: AppState): Record<string, unknown> {
       bytecode: base64.encode(program.bytecode),
     })),
     ...(state.keys && { keys: state.keys }),
+    ...(state.exported && { export: exportToJson(state.exported) }),
   };
 }

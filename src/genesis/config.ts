@@ -7,6 +7,7 @@ import { mapParameters, type Parameters, snakeCase } from "../protocol/parameter
 import type { PrivateAddress } from "../protocol/private-account.js";
 import type { ConsensusKey } from "../protocol/staking-action.js";
 import { quote } from "../protocol/text.js";
+import { NEWEST_PROTOCOL, type Protocol } from "../protocol/versions.js";
 import {
   checkFields,
   fieldError,
@@ -52,6 +53,7 @@ export interface GenesisConfig {
   /** The file or preset, as errors name it. */
   readonly source: string;
   readonly preset: Preset;
+  readonly protocol: Protocol;
   readonly chainId: string;
   readonly time: Date | undefined;
   readonly initialHeight: bigint;
@@ -86,6 +88,7 @@ const layerSchema = z
   .strictObject({
     version: formatVersion(CONFIG_VERSION),
     preset: fields.textField(PRESETS.join(" or "), tryPreset),
+    protocol_version: fields.protocolVersion,
     chain_id: fields.chainId,
     genesis_time: fields.time,
     initial_height: wholeNumber(1n, fields.INITIAL_HEIGHT_MAX),
@@ -129,10 +132,17 @@ export interface ConfigOptions {
   readonly file?: string | undefined;
   /** In the file's shape. */
   readonly overrides?: unknown;
+  /** The same, but between the preset and the file. */
+  readonly inherited?: unknown;
 }
 
 /** A later layer's settings replace an earlier one's, and its lists add to them. */
-export function loadGenesisConfig({ preset: asked, file, overrides }: ConfigOptions = {}): GenesisConfig {
+export function loadGenesisConfig({
+  preset: asked,
+  file,
+  overrides,
+  inherited,
+}: ConfigOptions = {}): GenesisConfig {
   const read = file?.toLowerCase().endsWith(".json") ? readJsonFile : readTomlFile;
   const written: Layer = file === undefined ? {} : read(file, layerSchema);
   const preset = presetNamed(asked ?? written.preset ?? (file === undefined ? "localnet" : "testnet"));
@@ -142,6 +152,7 @@ export function loadGenesisConfig({ preset: asked, file, overrides }: ConfigOpti
 
   const layers = [
     readTomlFile(packagePath("genesis", `${preset}.toml`), layerSchema),
+    checkFields(layerSchema, inherited ?? {}, "The export"),
     written,
     checkFields(layerSchema, overrides ?? {}, "The genesis overrides"),
   ];
@@ -153,9 +164,11 @@ export function loadGenesisConfig({ preset: asked, file, overrides }: ConfigOpti
       throw fieldError(`The ${preset} preset`, [], "lacks a setting that it shipped with");
     return value;
   };
+  const protocol = latest((layer) => layer.protocol_version) ?? NEWEST_PROTOCOL;
   return {
     source,
     preset,
+    protocol,
     chainId: required((layer) => layer.chain_id),
     time: latest((layer) => layer.genesis_time),
     initialHeight: latest((layer) => layer.initial_height) ?? 1n,
@@ -165,10 +178,11 @@ export function loadGenesisConfig({ preset: asked, file, overrides }: ConfigOpti
       stake: required(({ defaults }) => defaults?.stake),
       commissionBasisPoints: required(({ defaults }) => defaults?.commission_basis_points),
     },
-    parameters: mapParameters(
-      ({ fallback }, group, name) =>
-        latest(({ parameters }) => parameters?.[group]?.[snakeCase(name)]) ?? fallback,
-    ) as Parameters,
+    parameters: mapParameters(({ fallback, since }, group, name) => {
+      const value = latest(({ parameters }) => parameters?.[group]?.[snakeCase(name)]);
+      if (value === undefined || since <= protocol.version) return value ?? fallback;
+      throw fieldError(source, ["parameters", group, snakeCase(name)], `needs protocol_version ${since}`);
+    }) as Parameters,
     validators: layers
       .flatMap((layer) => layer.validators ?? [])
       .map(({ consensus_key, commission_basis_points, ...rest }) => ({

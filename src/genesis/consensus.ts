@@ -4,7 +4,7 @@ import { toHex } from "../protocol/bytes.js";
 import { consensusAddress, formatConsensusAddress, formatConsensusKey } from "../protocol/consensus-key.js";
 import { invariant } from "../protocol/errors.js";
 import { TX_BYTES_MAX } from "../protocol/limits.js";
-import { APP_VERSION, evidenceWindow, type Parameters } from "../protocol/parameters.js";
+import { EVIDENCE_BYTES_MAX, evidenceWindow } from "../protocol/parameters.js";
 import { initStaking } from "../staking/index.js";
 import { Overlay } from "../state/overlay.js";
 import type { AppState } from "./app-state.js";
@@ -13,8 +13,6 @@ export const ED25519_KEY_TYPE = "tendermint/PubKeyEd25519";
 export const NANOSECONDS_PER_MS = 1_000_000n;
 /** A proposal is one gRPC reply, and CometBFT takes none of 4 MiB. */
 export const BLOCK_BYTES_MAX = 3.5 * 1024 * 1024;
-/** Several light-client attacks on the largest validator set. */
-export const EVIDENCE_BYTES_MAX = 256 * 1024;
 /** The largest transaction, beside the evidence, a header and the largest commit. */
 export const BLOCK_BYTES_MIN = TX_BYTES_MAX + EVIDENCE_BYTES_MAX + 64 * 1024;
 
@@ -36,7 +34,7 @@ export interface GenesisValidatorJson {
   readonly name: string;
 }
 
-export function consensusParamsFor(parameters: Parameters): ConsensusParamsJson {
+export function consensusParamsFor({ protocol, parameters }: AppState): ConsensusParamsJson {
   const { blocks, ms } = evidenceWindow(parameters);
   return {
     // The app enforces the gas cap. Given one, CometBFT would offer it only the oldest transactions to order.
@@ -47,7 +45,7 @@ export function consensusParamsFor(parameters: Parameters): ConsensusParamsJson 
       max_bytes: String(EVIDENCE_BYTES_MAX),
     },
     validator: { pub_key_types: ["ed25519"] },
-    version: { app: String(APP_VERSION) },
+    version: { app: String(protocol.version) },
   };
 }
 

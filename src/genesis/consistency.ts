@@ -8,14 +8,11 @@ import { equalBytes, sha256, toHex } from "../protocol/bytes.js";
 import { formatConsensusKey } from "../protocol/consensus-key.js";
 import { formatAccountId, type ProgramId, publicPda } from "../protocol/ids.js";
 import { WORD_MAX } from "../protocol/limits.js";
-import { type Parameters, snakeCase } from "../protocol/parameters.js";
+import { parameterFault, rewardRoomProblem } from "../protocol/parameters.js";
 import { quote } from "../protocol/text.js";
 import { sum, sumAmounts } from "../staking/amounts.js";
 import { type FieldPath, fieldError } from "../system/editable.js";
 import type { AppState } from "./app-state.js";
-
-/** Over 150 years, at two blocks a second. */
-export const REWARD_ROOM_BLOCKS = 10n ** 10n;
 
 type Fail = (path: FieldPath, problem: string) => never;
 
@@ -25,10 +22,14 @@ const failIn =
     throw fieldError(source, path, problem);
   };
 
-/** Public and private balances, and the validators' stakes. */
-export function genesisSupply({ accounts, privateAccounts, validators }: AppState): bigint {
+export function genesisSupply(state: AppState): bigint {
+  return (state.exported?.supply ?? 0n) + addedSupply(state);
+}
+
+/** Public and private balances, and the validators' stakes, beyond those of any export. */
+export function addedSupply({ accounts, privateAccounts, validators }: AppState): bigint {
   const balances = [...accounts, ...privateAccounts].map(({ account }) => account.balance);
-  return sum(balances) + sum(validators.map(({ stake }) => stake));
+  return sum(balances) + sum(validators.map(({ stake, isCarried }) => (isCarried ? 0n : stake)));
 }
 
 export function transferProgramOf(state: Pick<AppState, "programs">, source: string): ProgramId {
@@ -49,18 +50,27 @@ export function checkConsistency(state: AppState, source: string): void {
       seen.add(name);
     }
   };
-  checkParameters(state.parameters, fail);
+  const fault = parameterFault(state.parameters);
+  if (fault) fail(["parameters", fault.group, fault.name], fault.problem);
   refuseRepeats("programs", state.programs, ({ name }) => quote(name));
   refuseRepeats("private_accounts", state.privateAccounts, ({ id }) => formatAccountId(id, "private"));
   refuseRepeats("faucet_payouts", state.faucetPayouts, ({ recipient }) => formatAccountId(recipient));
   refuseRepeats("validators", state.validators, (v) => `the key ${formatConsensusKey(v.consensusKey)}`);
-  refuseRepeats("validators", state.validators, ({ name }) => `the name ${quote(name)}`);
+  const added = state.validators.filter(({ isCarried }) => !isCarried);
+  refuseRepeats("validators", added, ({ name }) => `the name ${quote(name)}`);
 
   const accounts = new Map<string, Account>();
   for (const { id, account } of state.accounts) {
     if (accounts.has(toHex(id))) fail(["accounts"], `${formatAccountId(id)} is listed twice`);
     accounts.set(toHex(id), account);
   }
+  if (state.exported) {
+    if (state.programs.length + state.privateAccounts.length + state.faucetPayouts.length > 0)
+      fail(["export"], "cannot stand beside programs, private accounts or faucet payouts");
+    // The rest is compared with the export itself.
+    return;
+  }
+  if (added.length < state.validators.length) fail(["validators"], "can be carried only from an export");
   const accountOf = (id: Uint8Array, program: string): Account | undefined => {
     const account = accounts.get(toHex(id));
     return account && equalBytes(account.owner, programNamed(state, program, fail)) ? account : undefined;
@@ -97,31 +107,14 @@ export function checkConsistency(state: AppState, source: string): void {
       fail(["faucet_payouts"], `the vault of ${formatAccountId(recipient)} is also listed in accounts`);
 }
 
-function checkParameters({ gas, fees, staking, slashing }: Parameters, fail: Fail): void {
-  for (const [name, weight] of Object.entries(gas))
-    if (weight > fees.blockGasMax)
-      fail(["parameters", "fees", "block_gas_max"], `must be at least gas.${snakeCase(name)}, ${weight}`);
-  if (staking.minSelfStake < staking.tokensPerPower)
-    fail(
-      ["parameters", "staking", "min_self_stake"],
-      `must be at least tokens_per_power, ${staking.tokensPerPower}, or a validator could have no vote`,
-    );
-  if (slashing.missedBlocksMax >= slashing.downtimeWindowBlocks)
-    fail(
-      ["parameters", "slashing", "missed_blocks_max"],
-      `must be below downtime_window_blocks, ${slashing.downtimeWindowBlocks}`,
-    );
-}
-
 /** For a new network only: the app itself takes any supply. */
 export function checkRewardRoom(state: AppState, source: string): void {
-  const supply = genesisSupply(state);
-  const { blockReward } = state.parameters.rewards;
-  if (supply + blockReward * REWARD_ROOM_BLOCKS <= WORD_MAX) return;
-  throw fieldError(
-    source,
-    [],
-    `the supply, ${supply}, leaves no room in 128 bits for ${REWARD_ROOM_BLOCKS} block rewards of ${blockReward}`,
-    "Lower the balances, the stakes or parameters.rewards.block_reward.",
-  );
+  const problem = rewardRoomProblem(genesisSupply(state), state.parameters);
+  if (problem)
+    throw fieldError(
+      source,
+      [],
+      problem,
+      "Lower the balances, the stakes or parameters.rewards.block_reward.",
+    );
 }

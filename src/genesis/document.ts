@@ -1,7 +1,9 @@
 // A whole genesis file: reading it, checking CometBFT's part against the app's, and hashing it.
+
 import { z } from "zod";
 import { sha256, toHex, utf8 } from "../protocol/bytes.js";
-import { APP_VERSION, evidenceWindow } from "../protocol/parameters.js";
+import { EVIDENCE_BYTES_MAX, evidenceWindow } from "../protocol/parameters.js";
+import { sortedJson } from "../protocol/text.js";
 import { checkFields, decodeText, fieldError, parseJson, readEditableBytes } from "../system/editable.js";
 import type { KeyManifest } from "../zk/keys/manifest.js";
 import type { AppState } from "./app-state.js";
@@ -11,7 +13,6 @@ import {
   BLOCK_BYTES_MIN,
   type ConsensusParamsJson,
   ED25519_KEY_TYPE,
-  EVIDENCE_BYTES_MAX,
   firstValidators,
   type GenesisValidatorJson,
   NANOSECONDS_PER_MS,
@@ -63,7 +64,7 @@ const documentSchema: z.ZodType<GenesisDocument> = z.strictObject({
         max_bytes: figure(EVIDENCE_BYTES_MAX / 4, EVIDENCE_BYTES_MAX),
       }),
       validator: z.strictObject({ pub_key_types: z.tuple([z.literal("ed25519")]) }),
-      version: z.strictObject({ app: figure(APP_VERSION) }),
+      version: z.strictObject({ app: figure(1, INT64_MAX) }),
       abci: z.strictObject({ vote_extensions_enable_height: figure(0) }).optional(),
     })
     .transform(({ abci: _, ...groups }) => groups),
@@ -89,6 +90,13 @@ export function parseGenesis(json: unknown, source = "The genesis"): Genesis {
   const appState = appStateFromJson(document.app_state, `${source}: app_state`);
   if (appState.validators.length === 0)
     throw fieldError(source, ["app_state", "validators"], "a network needs at least one");
+  const { version } = appState.protocol;
+  if (document.consensus_params.version.app !== String(version))
+    throw fieldError(
+      source,
+      ["consensus_params", "version", "app"],
+      `must be ${version}, in quotes, as app_state.version is`,
+    );
   checkEvidenceAge(document, appState, source);
   checkValidators(document, appState, source);
   return {
@@ -126,12 +134,7 @@ export function genesisHash(json: unknown): string {
 }
 
 function hashOf(document: GenesisDocument): string {
-  const sorted = (_key: string, value: unknown): unknown => {
-    if (typeof value === "bigint") return String(value);
-    if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
-  };
-  return toHex(sha256(utf8(JSON.stringify(document, sorted))));
+  return toHex(sha256(utf8(sortedJson(document))));
 }
 
 function checkEvidenceAge(

@@ -1,4 +1,5 @@
 // The kinds of value that configs and genesis files share.
+
 import { z } from "zod";
 import { tryParseAddress } from "../protocol/address.js";
 import { isSoundConsensusKey, tryParseConsensusKey } from "../protocol/consensus-key.js";
@@ -7,6 +8,7 @@ import { CHAIN_ID_BYTES_MAX, VALIDATOR_NAME_BYTES_MAX, WORD_MAX } from "../proto
 import { BASIS_POINTS } from "../protocol/parameters.js";
 import type { PrivateAddress } from "../protocol/private-account.js";
 import { isValidatorName } from "../protocol/staking-action.js";
+import { NEWEST_PROTOCOL, type Protocol, protocolOf } from "../protocol/versions.js";
 import { parsedField, wholeNumber } from "../system/editable.js";
 
 export const GENESIS_VALIDATORS_MAX = 1_000;
@@ -86,4 +88,9 @@ export const time: z.ZodType<Date> = parsedField(
       return Number.isNaN(value.getTime()) ? undefined : tryParseTime(value.toISOString());
     return typeof value === "string" ? tryParseTime(value) : undefined;
   },
+);
+
+export const protocolVersion: z.ZodType<Protocol> = parsedField(
+  `a number from 1 to ${NEWEST_PROTOCOL.version}, the versions that this release reads (a later one needs a newer nssa-chain)`,
+  (value) => (typeof value === "number" ? protocolOf(value) : undefined),
 );

@@ -12,6 +12,7 @@ import { commitmentOf, privateAccountId } from "../protocol/private-account.js";
 import { encryptOutput } from "../secrets/encrypt-output.js";
 import { randomWord } from "../secrets/random.js";
 import { sumAmounts } from "../staking/amounts.js";
+import type { GenesisValidator } from "../staking/lifecycle.js";
 import { checkFields, fieldError } from "../system/editable.js";
 import type { KeyManifest } from "../zk/keys/manifest.js";
 import type { AppState } from "./app-state.js";
@@ -36,7 +37,15 @@ export interface GenesisInputs {
 export function generateGenesis(config: GenesisConfig, inputs: GenesisInputs = {}): GenesisDocument {
   const chainId = checkFields(fields.chainId, inputs.chainId ?? config.chainId, "The chain id");
   const time = inputs.time ?? config.time ?? new Date();
-  const state = buildAppState(config, { ...inputs, time });
+  return genesisDocument(buildAppState(config, { ...inputs, time }), config, chainId, time);
+}
+
+export function genesisDocument(
+  state: AppState,
+  config: GenesisConfig,
+  chainId: string,
+  time: Date,
+): GenesisDocument {
   if (state.validators.length === 0)
     throw fieldError(
       config.source,
@@ -49,7 +58,7 @@ export function generateGenesis(config: GenesisConfig, inputs: GenesisInputs = {
     genesis_time: time.toISOString(),
     chain_id: chainId,
     initial_height: String(config.initialHeight),
-    consensus_params: consensusParamsFor(state.parameters),
+    consensus_params: consensusParamsFor(state),
     validators: firstValidators(state),
     app_hash: "",
     app_state: encodeAppState(state),
@@ -62,6 +71,7 @@ export function buildAppState(config: GenesisConfig, inputs: GenesisInputs = {})
   const listed = [...config.accounts, ...(inputs.accounts ?? [])];
   const time = inputs.time ?? config.time ?? new Date();
   const state: AppState = {
+    protocol: config.protocol,
     parameters,
     keys: inputs.keys,
     programs: builtInPrograms({ pinatas: hasPinatas }).map((program) => ({ name: program.name, program })),
@@ -78,17 +88,24 @@ export function buildAppState(config: GenesisConfig, inputs: GenesisInputs = {})
       privateAccount(input, input.balance ?? defaults.balance),
     ),
     faucetPayouts,
-    validators: validators.map(({ name, consensusKey, operator, stake, commissionBasisPoints }) => ({
-      name: checkFields(fields.validatorName, name, "A validator's name"),
-      consensusKey,
-      operator,
-      stake: stake ?? defaults.stake,
-      commissionBasisPoints: commissionBasisPoints ?? defaults.commissionBasisPoints,
-    })),
+    validators: validators.map((input) => newGenesisValidator(input, config)),
   };
   refuseRepeatedAddresses(config);
   checkConsistency(state, source);
   return state;
+}
+
+export function newGenesisValidator(
+  { name, consensusKey, operator, stake, commissionBasisPoints }: ValidatorInput,
+  { defaults }: GenesisConfig,
+): GenesisValidator {
+  return {
+    name: checkFields(fields.validatorName, name, "A validator's name"),
+    consensusKey,
+    operator,
+    stake: stake ?? defaults.stake,
+    commissionBasisPoints: commissionBasisPoints ?? defaults.commissionBasisPoints,
+  };
 }
 
 function nativeAccount(balance: bigint, nonce: bigint): Account {
@@ -96,7 +113,7 @@ function nativeAccount(balance: bigint, nonce: bigint): Account {
 }
 
 /** Each operator once, unless it is among the listed accounts already. */
-function operatorAccounts(
+export function operatorAccounts(
   validators: readonly ValidatorInput[],
   listed: readonly AccountInput[],
   source: string,

@@ -1,18 +1,19 @@
-// What genesis fixes for good, and where the chain has got to. Both are in the state, so snapshots carry them.
-import { bytes32, type Codec, list, struct, text, u8, u64 } from "../protocol/codec.js";
-import { NssaError } from "../protocol/errors.js";
+// What genesis and votes have settled, and where the chain has got to. Both are in the state, so snapshots carry them.
+
+import { bytes32, type Codec, codecOf, list, struct, text, u8, u64 } from "../protocol/codec.js";
+import { at, invariant, NssaError } from "../protocol/errors.js";
 import type { AccountId, ProgramId } from "../protocol/ids.js";
 import { CHAIN_ID_BYTES_MAX } from "../protocol/limits.js";
 import { type Parameters, parametersCodec } from "../protocol/parameters.js";
 import { TABLE } from "../protocol/state-keys.js";
+import { NEWEST_PROTOCOL, type Protocol, perProtocol, protocolOf } from "../protocol/versions.js";
 import type { StateReader, StateView } from "../state/view.js";
-
-/** Of every table that the ledger keeps. */
-export const LEDGER_VERSION = 1;
 
 const GENESIS_LIST_MAX = 65_536;
 
 export interface Chain {
+  /** Its version is also that of every table in the state. */
+  readonly protocol: Protocol;
   readonly chainId: string;
   readonly genesisId: Uint8Array;
   readonly parameters: Parameters;
@@ -32,22 +33,27 @@ export interface BlockTime {
 }
 
 const ids = list(bytes32, GENESIS_LIST_MAX, "ids");
-const chainCodec: Codec<Chain & { readonly version: number }> = struct({
-  version: u8,
-  chainId: text(CHAIN_ID_BYTES_MAX, "chain id"),
-  genesisId: bytes32,
-  parameters: parametersCodec,
-  builtIns: list(
-    struct({ name: text(GENESIS_LIST_MAX, "name"), id: bytes32 }),
-    GENESIS_LIST_MAX,
-    "built-ins",
-  ),
-  transferProgram: bytes32,
-  clockProgram: bytes32,
-  clockAccounts: ids,
-  protectedPrograms: ids,
-  protectedAccounts: ids,
-});
+const chainCodec = perProtocol((protocol) =>
+  struct<Chain>({
+    protocol: codecOf({
+      encodeStream: (writer, { version }) => u8.encodeStream(writer, version),
+      decodeStream: (reader) => knownProtocol(u8.decodeStream(reader)),
+    }),
+    chainId: text(CHAIN_ID_BYTES_MAX, "chain id"),
+    genesisId: bytes32,
+    parameters: parametersCodec(protocol),
+    builtIns: list(
+      struct({ name: text(GENESIS_LIST_MAX, "name"), id: bytes32 }),
+      GENESIS_LIST_MAX,
+      "built-ins",
+    ),
+    transferProgram: bytes32,
+    clockProgram: bytes32,
+    clockAccounts: ids,
+    protectedPrograms: ids,
+    protectedAccounts: ids,
+  }),
+);
 const blockTimeCodec: Codec<BlockTime> = struct({ height: u64, timeMs: u64 });
 
 const CHAIN_KEY = Uint8Array.of(TABLE.chain);
@@ -56,17 +62,28 @@ const LAST_BLOCK_KEY = Uint8Array.of(TABLE.lastBlock);
 /** Undefined before genesis. */
 export function readChain(state: StateReader): Chain | undefined {
   const bytes = state.get(CHAIN_KEY);
-  if (!bytes) return undefined;
-  if (bytes[0] === LEDGER_VERSION) return chainCodec.decode(bytes);
+  return bytes && chainCodec(knownProtocol(at(bytes, 0))).decode(bytes);
+}
+
+/** For a state that genesis has been written to. */
+export function chainIn(state: StateReader): Chain {
+  const chain = readChain(state);
+  invariant(chain, "the state holds a chain");
+  return chain;
+}
+
+function knownProtocol(version: number): Protocol {
+  const protocol = protocolOf(version);
+  if (protocol) return protocol;
   throw new NssaError(
     "newer-state",
-    `The chain's state has version ${bytes[0]}, and this release reads version ${LEDGER_VERSION}.`,
+    `The chain's state has version ${version}, and this release reads up to version ${NEWEST_PROTOCOL.version}.`,
     { hint: "Upgrade nssa-chain." },
   );
 }
 
 export function writeChain(state: StateView, chain: Chain): void {
-  state.set(CHAIN_KEY, chainCodec.encode({ ...chain, version: LEDGER_VERSION }));
+  state.set(CHAIN_KEY, chainCodec(chain.protocol).encode(chain));
 }
 
 /** Before the first block, the height below the initial one and the genesis time. */

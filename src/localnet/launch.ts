@@ -15,7 +15,7 @@ const PAGE_BYTES_MAX = 4 * 1024 * 1024;
 /** Asking Docker which containers run is slow, so it is done on every so-manyth poll. */
 const POLLS_PER_ROLL_CALL = 5;
 /** How long a localnet may go with no node getting any further. */
-const STALL_MS = 180_000;
+export const STALL_MS = 180_000;
 
 /** A genesis time that is further off is not waited for. */
 const GENESIS_WAIT_MS_MAX = 60_000;

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { openHome } from "../node/home/home.js";
 import { DEFAULT_BASE_PORT, nodeName } from "../node/ports.js";
-import { whenAborted } from "../node/signals.js";
+import { unlessAborted } from "../node/signals.js";
 import { NssaError } from "../protocol/errors.js";
 import { plural } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
@@ -149,7 +149,7 @@ function assertSameLocalnet(net: Localnet, options: StartOptions, progress: Prog
 }
 
 async function interruptible<T extends object>(work: Promise<T>, stop: AbortSignal): Promise<T> {
-  const result = await Promise.race([work, whenAborted(stop)]);
+  const result = await unlessAborted(work, stop);
   assertNotInterrupted(stop);
   return result as T;
 }

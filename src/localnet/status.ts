@@ -1,4 +1,5 @@
 import { fetchHeader, type Status, statusIfUp } from "../node/cometbft/rpc.js";
+import { recordedHalt } from "../node/home/halt.js";
 import { walletFolder } from "../node/home/home.js";
 import { httpUrl, LOOPBACK, portsOfNode } from "../node/ports.js";
 import { runningAs } from "../node/running.js";
@@ -16,7 +17,7 @@ export interface NodeStatus {
   readonly voting_power: string | null;
   /** At the localnet's `app_hash_height`, so that nodes can be compared. */
   readonly app_hash: string | null;
-  /** Why a node is restarting. */
+  /** Why a node is restarting, or has halted. */
   readonly problem: string | null;
   /** Null in containers. */
   readonly pids: { supervisor: number; app: number | null; cometbft: number | null } | null;
@@ -58,6 +59,7 @@ export async function localnetStatus(net: Localnet, only?: number): Promise<Loca
     const supervisor = net.runtime === "process" ? runningAs(home, "supervisor") : undefined;
     const header = answer && shared ? await fetchHeader(url, shared).catch(() => undefined) : undefined;
     const down = supervisor?.problem ? "restarting" : running.includes(node) ? "starting" : "stopped";
+    const halt = recordedHalt(home);
     const pidOf = (role: "app" | "cometbft"): number | null => runningAs(home, role)?.pid ?? null;
     return {
       node,
@@ -68,7 +70,7 @@ export async function localnetStatus(net: Localnet, only?: number): Promise<Loca
       height: answer?.sync_info.latest_block_height ?? null,
       voting_power: answer?.validator_info.voting_power ?? null,
       app_hash: header?.appHash ?? null,
-      problem: (!answer && supervisor?.problem) || null,
+      problem: (!answer && (supervisor?.problem ?? (halt && `${halt.message}\n${halt.hint}`))) || null,
       pids: supervisor
         ? { supervisor: supervisor.pid, app: pidOf("app"), cometbft: pidOf("cometbft") }
         : null,

@@ -9,15 +9,7 @@ import { type Genesis, readGenesisText, writeGenesis } from "../node/home/genesi
 import { type Home, handOverFile, keysFolder } from "../node/home/home.js";
 import type { FundedAccounts } from "../node/home/wallets.js";
 import type { Progress } from "../system/progress.js";
-import {
-  assertCircuitsMatch,
-  checkKeyFiles,
-  checkVerifyingKeys,
-  installKeySet,
-  type KeySet,
-  localKeySet,
-  readKeySet,
-} from "../zk/keys/index.js";
+import { installKeySet, type KeySet, localKeySet, readSoundKeySet } from "../zk/keys/index.js";
 
 /** What a new chain is made from. */
 export interface ChainOptions {
@@ -40,11 +32,7 @@ export async function planChain(options: ChainOptions, progress: Progress): Prom
   const config = loadGenesisConfig({ preset: options.preset, file: options.config, overrides });
   for (const warning of config.warnings) progress(`Warning: ${warning}`);
   if (options.keys === undefined) return { config, keySet: await localKeySet({ progress }) };
-  const keySet = readKeySet(options.keys);
-  assertCircuitsMatch(keySet.manifest);
-  await checkKeyFiles(keySet.manifest, keySet.directory);
-  await checkVerifyingKeys(keySet.manifest);
-  return { config, keySet };
+  return { config, keySet: await readSoundKeySet(options.keys) };
 }
 
 /** Makes a genesis whose validators are these homes, and gives it and the proving keys to each. */

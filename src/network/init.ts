@@ -1,7 +1,14 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { z } from "zod";
-import { addPeers, assertRoomForHome, ensureHome, type HomeOptions } from "../node/home/create.js";
+import { EXPORT_FILE_NAME } from "../genesis/export-file.js";
+import {
+  addPeers,
+  assertRoomForHome,
+  editCometbftConfig,
+  ensureHome,
+  type HomeOptions,
+} from "../node/home/create.js";
 import {
   assertCanAdopt,
   assertGenesisHash,
@@ -11,6 +18,7 @@ import {
   writeGenesis,
 } from "../node/home/genesis.js";
 import {
+  appDataFolder,
   assertHasGenesis,
   genesisFile,
   type Home,
@@ -19,6 +27,7 @@ import {
   openHome,
   walletFolder,
 } from "../node/home/home.js";
+import { applyRoles, parseSignerAddress } from "../node/home/roles.js";
 import { parsePeers, readNodeSettings } from "../node/home/settings.js";
 import { createFundedWallet } from "../node/home/wallets.js";
 import { httpUrl, type NodePorts } from "../node/ports.js";
@@ -28,6 +37,7 @@ import { withLock } from "../system/lock.js";
 import { cachePath, tagOf } from "../system/paths.js";
 import type { Progress } from "../system/progress.js";
 import { checkKeyFiles, downloadKeySet, installKeySet, type KeyManifest } from "../zk/keys/index.js";
+import { installExport } from "./export-copy.js";
 import { type ChainOptions, foundChain, planChain } from "./founding.js";
 
 export interface InitOptions extends HomeOptions, ChainOptions {
@@ -36,6 +46,12 @@ export interface InitOptions extends HomeOptions, ChainOptions {
   readonly genesisHash?: string | undefined;
   /** Each is `id@host:port`, or the path of a home's validator.json. */
   readonly peers: readonly string[];
+  /** In the same forms. */
+  readonly sentries?: readonly string[] | undefined;
+  readonly shielded?: readonly string[] | undefined;
+  readonly remoteSigner?: string | undefined;
+  /** The path of the export that the genesis names. */
+  readonly export?: string | undefined;
 }
 
 export interface Initialized {
@@ -52,6 +68,11 @@ export async function initHome(
   const path = resolve(folder);
   if (!isHome(path)) assertRoomForHome(path);
   const peers = parsePeers(options.peers.map(peerIn));
+  const roles = {
+    sentries: parsePeers((options.sentries ?? []).map(peerIn)),
+    shielded: parsePeers((options.shielded ?? []).map(peerIn)),
+    remoteSigner: options.remoteSigner && parseSignerAddress(options.remoteSigner),
+  };
   const given = options.genesis === undefined ? undefined : readGenesis(options.genesis);
   const founds = (options.preset ?? options.config ?? options.chainId) !== undefined;
   if (founds && existsSync(genesisFile(path))) {
@@ -68,6 +89,7 @@ export async function initHome(
 
   const home = await ensureHome(path, options);
   if (peers.length > 0) addPeers(home, peers);
+  applyRoles(home, roles);
   if (plan) {
     const url = httpUrl(readNodeSettings(path).rpc);
     return { home, genesis: foundChain(plan, [home], await createFundedWallet(walletFolder(path), url)) };
@@ -76,7 +98,18 @@ export async function initHome(
     const beside = join(dirname(options.genesis ?? genesisFile(path)), "keys");
     await installKeys(path, checked.manifest, options.keys ?? (existsSync(beside) ? beside : undefined));
   }
-  if (given) writeGenesis(path, given);
+  if (checked && (given || options.export !== undefined))
+    await installExport(
+      path,
+      checked,
+      options.export ?? join(dirname(options.genesis ?? genesisFile(path)), EXPORT_FILE_NAME),
+    );
+  if (given) {
+    // What the node trusted is a block of the chain that it leaves.
+    if (given.exported && readNodeSettings(path).usesStateSync && !existsSync(appDataFolder(path)))
+      editCometbftConfig(home, { statesync: { enable: false } });
+    writeGenesis(path, given);
+  }
   return { home, genesis: checked };
 }
 

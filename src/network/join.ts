@@ -29,9 +29,12 @@ import { parsePeers, readNodeSettings } from "../node/home/settings.js";
 import { formatAddress, isLoopback, isWildcard, tryParseAddress } from "../node/ports.js";
 import { assertNotRunning } from "../node/running.js";
 import { NssaError } from "../protocol/errors.js";
+import { evidenceWindow } from "../protocol/parameters.js";
 import { quote } from "../protocol/text.js";
 import type { Progress } from "../system/progress.js";
+import { readManifest } from "../wallet/trust/key-pins.js";
 import { assertCircuitsMatch, downloadKeySet, type FetchChunk } from "../zk/keys/index.js";
+import { downloadExport } from "./export-copy.js";
 import { planStateSync, type StateSyncOptions, type Trust } from "./state-sync.js";
 
 /** CometBFT dials up to ten peers by itself, and learns of more from them. */
@@ -75,7 +78,10 @@ export async function joinNetwork(
   const genesis = readGenesisText(await fetchGenesisText(url), `The genesis of ${url}`);
   assertGenesisHash(genesis, options.genesisHash);
   assertCanAdopt(path, genesis);
-  const { manifest } = genesis;
+  const client = new Client(url);
+  // Votes may have changed both since genesis. The node checks the keys against its own state at each start.
+  const { keysLabel, parameters } = await client.head();
+  const manifest = genesis.manifest ?? (keysLabel ? await readManifest(client) : undefined);
   if (manifest) assertCircuitsMatch(manifest);
   if (options.stateSync && existsSync(appDataFolder(path))) {
     throw new NssaError("home-has-data", `${path} has data already, and state sync starts from none.`, {
@@ -83,11 +89,12 @@ export async function joinNetwork(
     });
   }
   if (!options.stateSync) assertHasEveryBlock(url, status, genesis);
-  const stateSync = options.stateSync && (await planStateSync(url, status, genesis, options.stateSync));
+  const evidenceAgeMs = Math.min(genesis.evidenceAgeMs, Number(evidenceWindow(parameters).ms));
+  const stateSync = options.stateSync && (await planStateSync(url, status, evidenceAgeMs, options.stateSync));
   const peers = await discoverPeers(url, status.node_info);
 
   const home = saveHome({ ...(await ensureHome(path, options)), cometbft_line: line });
-  const client = new Client(url);
+  if (!stateSync) await downloadExport(path, genesis, client, progress);
   const fetchChunk: FetchChunk = async (request) =>
     Buffer.from((await client.query("key-chunk", request)).chunk, "base64");
   if (manifest) await downloadKeySet(manifest, fetchChunk, keysFolder(path), progress);

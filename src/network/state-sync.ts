@@ -1,6 +1,5 @@
 import { fetchHeader, parseRpcUrl, type Status } from "../node/cometbft/rpc.js";
 import { DEFAULT_SNAPSHOT_INTERVAL, DEFAULT_SNAPSHOTS_KEPT } from "../node/home/app-config.js";
-import type { Genesis } from "../node/home/genesis.js";
 import { NssaError } from "../protocol/errors.js";
 import { quote } from "../protocol/text.js";
 
@@ -28,12 +27,12 @@ export interface StateSyncPlan {
 export async function planStateSync(
   url: string,
   status: Status,
-  genesis: Genesis,
+  evidenceAgeMs: number,
   options: StateSyncOptions,
 ): Promise<StateSyncPlan> {
   // A header can be trusted only while its signers can still be slashed. Test networks unbond in
   // seconds, which would leave no time to start the node.
-  const periodMs = Math.max(HOUR_MS, Math.min(TRUST_PERIOD_MS_MAX, (2 * genesis.evidenceAgeMs) / 3));
+  const periodMs = Math.max(HOUR_MS, Math.min(TRUST_PERIOD_MS_MAX, (2 * evidenceAgeMs) / 3));
   const trust = options.trust ? normalTrust(options.trust) : await recentTrust(url, status, periodMs);
   const servers = [url, ...(options.witnesses ?? []).map(parseRpcUrl)];
   for (const server of servers) await assertShows(server, trust, periodMs);

@@ -15,6 +15,8 @@ export interface TestnetOptions extends ChainOptions, AppChoices {
   /** Where each validator will run. With none, they all run on this machine, on a localnet's ports. */
   readonly hosts: readonly string[];
   readonly basePort: number;
+  /** The host of each RPC. By default the peers'. */
+  readonly rpcListen?: string | undefined;
 }
 
 export interface Testnet {

@@ -11,6 +11,7 @@ export interface AppOrder {
   readonly home: string;
   readonly config: AppConfig;
   readonly rpc: Address;
+  readonly snapshotHeightMin?: number | undefined;
 }
 
 export type AppReport =

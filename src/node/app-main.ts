@@ -20,11 +20,16 @@ const front: Channel<AppMessage, FrontMessage> = {
   listen: (onMessage) => process.on("message", onMessage),
 };
 
-process.once("message", async ({ home, config, rpc }: AppOrder) => {
+process.once("message", async ({ home, config, ...order }: AppOrder) => {
   try {
     const stop = stopSignal();
     const { runApp } = await import("./app.js");
-    await runApp(home, config, { rpc, front, stop, onListening: () => void report({ kind: "listening" }) });
+    await runApp(home, config, {
+      ...order,
+      front,
+      stop,
+      onListening: () => void report({ kind: "listening" }),
+    });
     process.exit(0);
   } catch (error) {
     const known = error instanceof NssaError;

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { type Logger, pino } from "pino";
 import { z } from "zod";
 import { serveAbci } from "../abci/index.js";
+import { readKeyManifest } from "../app/blocks/init-chain.js";
 import { bestSchnorr, createApp } from "../app/index.js";
 import { readGenesisFile } from "../genesis/index.js";
 import { openStore } from "../store/index.js";
@@ -16,21 +17,27 @@ import {
 } from "../zk/keys/index.js";
 import { Desk } from "./front/desk.js";
 import type { AppMessage, Channel, FrontMessage } from "./front/messages.js";
+import { isHalt } from "./halt-codes.js";
 import type { AppConfig } from "./home/app-config.js";
-import { appDataFolder, genesisFile, keysFolder } from "./home/home.js";
+import { appDataFolder, exportFile, genesisFile, keysFolder } from "./home/home.js";
 import { storedMempoolLimits } from "./home/settings.js";
 import { newRegistry, observed, serveMetrics } from "./metrics.js";
 import { type Address, assertCanListen, formatAddress, httpUrl } from "./ports.js";
+import { addProposalMetrics } from "./proposal-metrics.js";
 import { rpcRelay } from "./relay.js";
 import { claimRole, forgetRunning } from "./running.js";
 import { openSearchIndex, startBackfill } from "./search.js";
 import { whenAborted } from "./signals.js";
+
+/** For CometBFT to save the last block that this node can run, and to pass it on to peers. */
+const LAST_BLOCK_GRACE_MS = 3_000;
 
 export interface AppOptions {
   /** Of this node's own CometBFT, if that is known. */
   readonly rpc: Address | undefined;
   /** To the supervisor, if there is one. */
   readonly front?: Channel<AppMessage, FrontMessage>;
+  readonly snapshotHeightMin?: number | undefined;
   readonly stop: AbortSignal;
   readonly onListening?: () => void;
 }
@@ -72,7 +79,7 @@ async function checkKeys(home: string, manifest: KeyManifest | undefined): Promi
 export async function runApp(
   home: string,
   config: AppConfig,
-  { rpc, front, stop, onListening }: AppOptions,
+  { rpc, front, snapshotHeightMin, stop, onListening }: AppOptions,
 ): Promise<void> {
   const { abci, snapshots, pruning } = config;
   const metrics = config.metrics?.enabled ? config.metrics.listen : undefined;
@@ -92,16 +99,23 @@ export async function runApp(
     });
     closers.push(() => store.close());
     const genesis = checkGenesis(home, store.height);
-    await checkKeys(home, genesis.keys);
+    // A vote may have added them since.
+    const keys = (store.height > 0n && readKeyManifest(store.state)) || genesis.keys;
+    await checkKeys(home, keys);
     const relay = rpc && rpcRelay(httpUrl(rpc), storedMempoolLimits(home), logger);
     closers.push(() => relay?.close());
     const search = openSearchIndex(home, logger);
     closers.push(() => search?.close());
+    const faulted = new AbortController();
     const app = await createApp({
       store,
       search,
       keysDirectory: keysFolder(home),
+      exportFile: exportFile(home),
       keepBlocks: pruning.keep_blocks,
+      snapshotHeightMin,
+      // Once a third of the power has stopped, nothing would ever ask this node about that block.
+      onLeftBehind: (error) => setTimeout(() => faulted.abort(error), LAST_BLOCK_GRACE_MS).unref(),
       keepsPace: true,
       relay,
       logger,
@@ -110,8 +124,8 @@ export async function runApp(
     if (search && rpc) closers.push(startBackfill(search, home, { rpc, logger }));
 
     const registry = newRegistry(() => app.stats());
+    addProposalMetrics(registry, () => app.proposals());
     if (metrics) closers.push(await serveMetrics(registry, metrics));
-    const faulted = new AbortController();
     const counted = observed(app, registry, logger);
     const server = await serveAbci(front ? new Desk(app, front).watching(counted) : counted, {
       transport: abci.transport,
@@ -124,7 +138,7 @@ export async function runApp(
     const facts = {
       chain_id: genesis.chainId,
       height: Number(store.height),
-      keys: genesis.keys?.label ?? "none",
+      keys: keys?.label ?? "none",
       signatures: bestSchnorr().backend,
     };
     logger.info(
@@ -139,7 +153,8 @@ export async function runApp(
     onListening?.();
     await Promise.race([whenAborted(stop), whenAborted(faulted.signal)]);
     if (faulted.signal.aborted) {
-      logger.fatal({ err: faulted.signal.reason }, "the app has stopped on a fault");
+      if (!isHalt(faulted.signal.reason))
+        logger.fatal({ err: faulted.signal.reason }, "the app has stopped on a fault");
       throw faulted.signal.reason;
     }
   } finally {

@@ -1,11 +1,13 @@
 import { setTimeout } from "node:timers/promises";
 import { assertConsensusPortsFree, cometbftFor, startConsensus } from "./consensus.js";
 import { failureOf } from "./failure.js";
+import { isHalt } from "./halt-codes.js";
+import { assertNotDiverged, clearHalt, recordHalt } from "./home/halt.js";
 import type { Home } from "./home/home.js";
 import { readNodeSettings } from "./home/settings.js";
 import { acceptsConnections, formatAddress, httpUrl } from "./ports.js";
 import { claimRole, forgetRunning, runningAs } from "./running.js";
-import { whenAborted } from "./signals.js";
+import { unlessAborted } from "./signals.js";
 import type { SupervisorOptions } from "./supervisor.js";
 
 const POLL_MS = 200;
@@ -15,7 +17,9 @@ export async function runConsensusAlone(home: Home, options: SupervisorOptions):
   const { overrides = {}, stop, write, progress } = options;
   await claimRole(home.path, "cometbft", ["supervisor"]);
   try {
-    const cometbft = await Promise.race([cometbftFor(home, progress), whenAborted(stop)]);
+    assertNotDiverged(home.path);
+    clearHalt(home.path);
+    const cometbft = await unlessAborted(cometbftFor(home, progress), stop);
     const stored = readNodeSettings(home.path, overrides);
     await assertConsensusPortsFree(stored);
     while (!stop.aborted && !(await acceptsConnections(stored.app.abci.listen))) {
@@ -32,9 +36,12 @@ export async function runConsensusAlone(home: Home, options: SupervisorOptions):
       readNodeSettings(home.path, { ...overrides, transport }),
       write,
     );
-    const exit = await Promise.race([child.exited, whenAborted(stop)]);
+    const exit = await unlessAborted(child.exited, stop);
     await child.stop();
     if (exit) throw failureOf("CometBFT", child, exit);
+  } catch (error) {
+    if (isHalt(error)) recordHalt(home.path, error);
+    throw error;
   } finally {
     forgetRunning(home.path, "cometbft");
   }

@@ -29,6 +29,7 @@ export function portsOfNode(basePort: number, index: number): NodePorts {
 export const portsOfLoneNode = (basePort: number): NodePorts => portsOfNode(basePort, 6);
 
 export const explorerPort = (basePort: number): number => basePort + 80;
+export const faucetPort = (basePort: number): number => basePort + 81;
 
 /** The base port that was asked for, by flag or else by NSSA_BASE_PORT. */
 export function requestedBasePort(flag?: string): number | undefined {

@@ -21,3 +21,13 @@ export function whenAborted(signal: AbortSignal): Promise<undefined> {
     else signal.addEventListener("abort", () => resolve(undefined), { once: true });
   });
 }
+
+/** Leaves no listener behind, so a loop can call it for years. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => resolve(undefined);
+    signal.addEventListener("abort", giveUp);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", giveUp));
+    if (signal.aborted) giveUp();
+  });
+}

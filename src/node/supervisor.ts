@@ -5,14 +5,19 @@ import type { Progress } from "../system/progress.js";
 import { type AppChild, spawnApp } from "./app-child.js";
 import type { Cometbft } from "./cometbft/binary.js";
 import { assertConsensusPortsFree, assertRpcPortFree, cometbftFor, startConsensus } from "./consensus.js";
+import { exposureWarnings } from "./exposure.js";
 import { failureOf } from "./failure.js";
 import { AppLink } from "./front/app-link.js";
 import { serveFront } from "./front/front.js";
+import { isHalt } from "./halt-codes.js";
+import { assertNotDiverged, clearHalt, recordHalt } from "./home/halt.js";
 import type { Home } from "./home/home.js";
 import { type NodeSettings, type Overrides, readNodeSettings } from "./home/settings.js";
 import { type Address, acceptsConnections, freeLoopbackAddress, httpUrl } from "./ports.js";
+import { prepareResync } from "./resync.js";
 import { claimRole, forgetRunning, type RunDetails, recordRunning } from "./running.js";
-import { whenAborted } from "./signals.js";
+import { unlessAborted } from "./signals.js";
+import { Upkeep } from "./upkeep.js";
 
 const RESTART_DELAY_MS_MIN = 100;
 const RESTART_DELAY_MS_MAX = 10_000;
@@ -30,7 +35,7 @@ export interface SupervisorOptions {
 /**
  * Runs a node's app and CometBFT until `stop`. If the first start fails, this throws the cause. After
  * that, when either process ends both are started again: only then does CometBFT's handshake bring the
- * two back to one height.
+ * two back to one height. A failure that a restart cannot end is recorded, and thrown.
  */
 export async function supervise(home: Home, options: SupervisorOptions): Promise<void> {
   const { overrides, stop, write, progress } = options;
@@ -46,39 +51,75 @@ export async function supervise(home: Home, options: SupervisorOptions): Promise
 
   await claimRole(home.path, "supervisor", ["app", "cometbft"]);
   try {
-    const cometbft = await Promise.race([cometbftFor(home, progress), whenAborted(stop)]);
+    assertNotDiverged(home.path);
+    clearHalt(home.path);
+    const cometbft = await unlessAborted(cometbftFor(home, progress), stop);
+    const upkeep = new Upkeep(home, log);
     let delayMs = RESTART_DELAY_MS_MIN;
-    for (let restarts = 0; cometbft && !stop.aborted; restarts++) {
+    let snapshotHeightMin: number | undefined;
+    let hasBeenUp = false;
+    for (let restarts = 0; cometbft && !stop.aborted; ) {
       let upSince: number | undefined;
+      let settings: NodeSettings | undefined;
       try {
-        const settings = readNodeSettings(home.path, overrides);
-        await runPair(home, cometbft, settings, options, () => {
-          upSince = Date.now();
+        settings = readNodeSettings(home.path, overrides);
+        const { rpc } = settings;
+        if (!hasBeenUp) for (const warning of exposureWarnings(settings)) log("warn", warning);
+        await runPair({ home, cometbft, settings, upkeep, snapshotHeightMin }, options, () => {
+          [upSince, hasBeenUp] = [Date.now(), true];
           publish({ restarts });
-          log("info", "the node is up", { rpc: httpUrl(settings.rpc), node_id: home.node_id });
+          log("info", "the node is up", { rpc: httpUrl(rpc), node_id: home.node_id });
         });
+        if (!stop.aborted) await upkeep.trim();
       } catch (error) {
         if (stop.aborted) break;
-        if (restarts === 0 && upSince === undefined) throw error;
+        const isStuck = isHalt(error) && error.code === "evidence-unverifiable";
+        const resumeAt = isStuck && settings ? await prepareResync(home, settings, upkeep.status) : undefined;
+        if (resumeAt !== undefined) {
+          snapshotHeightMin = resumeAt;
+          log("warn", "syncing again, from the first snapshot past the evidence", {
+            cause: messageOf(error),
+            height: resumeAt,
+          });
+          publish({ restarts: ++restarts, problem: messageOf(error) });
+          continue;
+        }
+        if (!hasBeenUp || isHalt(error)) throw error;
         const wasHealthy = upSince !== undefined && Date.now() - upSince > HEALTHY_AFTER_MS;
         delayMs = wasHealthy ? RESTART_DELAY_MS_MIN : Math.min(2 * delayMs, RESTART_DELAY_MS_MAX);
         const hint = error instanceof NssaError ? error.hint : undefined;
         log("error", "restarting the app and CometBFT", { cause: messageOf(error), hint, in_ms: delayMs });
-        publish({ restarts: restarts + 1, problem: messageOf(error) });
+        publish({ restarts: ++restarts, problem: messageOf(error) });
         await pause(delayMs, stop);
       }
     }
     log("info", "the node has stopped");
+  } catch (error) {
+    if (isHalt(error)) {
+      log("error", "the node has halted, and is not restarted", {
+        code: error.code,
+        cause: error.message,
+        hint: error.hint,
+      });
+      recordHalt(home.path, error);
+    }
+    throw error;
   } finally {
     forgetRunning(home.path, "supervisor");
   }
 }
 
-/** Returns on `stop` and throws if a process ends. Either way, both are gone by then. */
+interface Pair {
+  readonly home: Home;
+  readonly cometbft: Cometbft;
+  readonly settings: NodeSettings;
+  readonly upkeep: Upkeep;
+  readonly snapshotHeightMin: number | undefined;
+}
+
+/** Returns on `stop` or when upkeep is due, and throws if a process ends. Either way, both are gone by then. */
 async function runPair(
-  home: Home,
-  cometbft: Cometbft,
-  settings: NodeSettings,
+  { home, cometbft, settings, upkeep, snapshotHeightMin }: Pair,
   { stop, write }: SupervisorOptions,
   onUp: () => void,
 ): Promise<void> {
@@ -89,10 +130,11 @@ async function runPair(
   if (stop.aborted) end();
 
   const rpc = settings.front ? await freeLoopbackAddress() : settings.rpc;
-  const app = spawnApp({ home: home.path, config: settings.app, rpc }, write);
+  const app = spawnApp({ home: home.path, config: settings.app, rpc, snapshotHeightMin }, write);
   let closeFront: (() => void) | undefined;
   let consensus: Child | undefined;
   let failure: NssaError | undefined;
+  let isUpkeepDue = false;
   const fail = (error: NssaError): void => {
     failure ??= error;
     end();
@@ -100,7 +142,7 @@ async function runPair(
   void app.failure.then(fail);
   try {
     // CometBFT waits three seconds between dials, so it starts only once the app listens.
-    await Promise.race([app.listening, whenAborted(ended.signal)]);
+    await unlessAborted(app.listening, ended.signal);
     if (!ended.signal.aborted) {
       const child = startConsensus(home, cometbft, { ...settings, rpc }, write);
       consensus = child;
@@ -108,8 +150,8 @@ async function runPair(
       if (await staysUp(rpc, ended.signal)) {
         closeFront = await openFront(settings, rpc, app);
         onUp();
+        isUpkeepDue = await upkeep.watch(httpUrl(rpc), settings.app.pruning, ended.signal);
       }
-      await whenAborted(ended.signal);
     }
   } finally {
     stop.removeEventListener("abort", end);
@@ -119,9 +161,9 @@ async function runPair(
     await app.stop();
     for (const role of ["app", "cometbft"] as const) forgetRunning(home.path, role);
   }
-  if (stop.aborted) return;
+  if (stop.aborted || isUpkeepDue) return;
   // CometBFT ends when its app does, and may be the first that we hear of.
-  const appFailedToo = (await app.exited).code !== 0;
+  const appFailedToo = !isHalt(failure) && (await app.exited).code !== 0;
   throw appFailedToo ? await app.failure : failure;
 }
 

@@ -203,7 +203,7 @@ export function oneOf<const T extends string>(names: readonly T[], what: string)
   });
 }
 
-type Variants<T extends { kind: string }> = { [V in T as V["kind"]]: Codec<Omit<V, "kind">> };
+export type Variants<T extends { kind: string }> = { [V in T as V["kind"]]: Codec<Omit<V, "kind">> };
 
 /** A Borsh enum over a union with a `kind`. The tags count from 0 in the order written. */
 export function variants<T extends { kind: string }>(what: string, codecs: Variants<T>): Codec<T> {

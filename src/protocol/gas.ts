@@ -48,7 +48,7 @@ export function intrinsicGas(schedule: GasSchedule, tx: Transaction, bytes: numb
     case "deployment":
       return envelope + schedule.deployment;
     case "staking":
-      return envelope + schedule.staking + (tx.message.action.kind === "register" ? schedule.keyProof : 0n);
+      return envelope + schedule.staking + ("keyProof" in tx.message.action ? schedule.keyProof : 0n);
     case "private": {
       const { publicAccounts, disclosedHashes } = tx.message;
       const proofs = tx.proof.accounts.length + tx.proof.calls.length;

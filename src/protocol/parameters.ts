@@ -1,9 +1,8 @@
-// The figures that a chain fixes at genesis. One table gives their type, bounds, defaults, codec and JSON.
-import { type Codec, struct, u128 } from "./codec.js";
+// The figures that genesis sets and votes change. One table gives their type, bounds, defaults, codec and JSON.
+import { type Codec, codecOf, struct, u128 } from "./codec.js";
 import { WORD_MAX } from "./limits.js";
+import { NEWEST_PROTOCOL, type Protocol } from "./versions.js";
 
-/** Goes into block headers. Genesis and Info must agree on it, or state sync fails. */
-export const APP_VERSION = 1n;
 export const BASIS_POINTS = 10_000n;
 /** Rewards cost each block a write for each active validator. */
 export const ACTIVE_VALIDATORS_MAX = 200;
@@ -12,9 +11,16 @@ export interface ParameterRule {
   readonly fallback: bigint;
   readonly min: bigint;
   readonly max: bigint;
+  /** The first protocol that has it. Under an earlier one it is not stored, and reads as its fallback. */
+  readonly since: number;
 }
 
-const rule = (fallback: bigint, min: bigint, max: bigint): ParameterRule => ({ fallback, min, max });
+const rule = (fallback: bigint, min: bigint, max: bigint, since = 1): ParameterRule => ({
+  fallback,
+  min,
+  max,
+  since,
+});
 const weight = (fallback: bigint): ParameterRule => rule(fallback, 0n, 10n ** 9n);
 const YEAR_SECONDS = 365n * 86_400n;
 
@@ -37,7 +43,7 @@ export const PARAMETER_RULES = {
     /** Validating bytecode and working out its id. */
     deployment: weight(100_000n),
     staking: weight(300n),
-    /** Checking the consensus key of a `register` action. */
+    /** Checking the consensus key of a `register` or a `rotate` action. */
     keyProof: weight(6_000n),
   },
   fees: {
@@ -55,6 +61,8 @@ export const PARAMETER_RULES = {
     /** Unbonding takes both the time and the blocks, as the expiry of evidence does. */
     unbondingSeconds: rule(30n, 1n, YEAR_SECONDS),
     unbondingBlocks: rule(30n, 3n, 10n ** 9n),
+    /** The most by which a validator can raise its commission in a day. */
+    commissionRaiseBasisPoints: rule(100n, 0n, BASIS_POINTS, 2),
   },
   slashing: {
     doubleSignBasisPoints: rule(500n, 0n, BASIS_POINTS),
@@ -84,16 +92,19 @@ export function snakeCase(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
-/** A table in the shape of the parameters, with the cells that `cell` gives. */
+/** A table in the shape of the parameters, with the cells that `cell` gives for those that `protocol` has. */
 export function mapParameters<T>(
   cell: (rule: ParameterRule, group: string, name: string) => T,
   rename: (name: string) => string = (name) => name,
+  protocol: Protocol = NEWEST_PROTOCOL,
 ): Table<T> {
   return Object.fromEntries(
     Object.entries(PARAMETER_RULES).map(([group, rules]) => [
       group,
       Object.fromEntries(
-        Object.entries(rules).map(([name, rule]) => [rename(name), cell(rule, group, name)]),
+        Object.entries(rules)
+          .filter(([, { since }]) => since <= protocol.version)
+          .map(([name, rule]) => [rename(name), cell(rule, group, name)]),
       ),
     ]),
   );
@@ -102,25 +113,91 @@ export function mapParameters<T>(
 /** The localnet's. */
 export const DEFAULT_PARAMETERS = mapParameters(({ fallback }) => fallback) as Parameters;
 
-export const parametersCodec = struct(
-  Object.fromEntries(
-    Object.entries(mapParameters(() => u128)).map(([group, fields]) => [group, struct(fields)]),
-  ),
-) as Codec<unknown> as Codec<Parameters>;
+export function parametersCodec(protocol: Protocol): Codec<Parameters> {
+  const groups = Object.entries(mapParameters(() => u128, undefined, protocol));
+  const stored = struct(Object.fromEntries(groups.map(([group, fields]) => [group, struct(fields)])));
+  return codecOf<Parameters>({
+    encodeStream: stored.encodeStream,
+    decodeStream(reader) {
+      const table = stored.decodeStream(reader) as Table<bigint>;
+      return mapParameters(({ fallback }, group, name) => table[group]?.[name] ?? fallback) as Parameters;
+    },
+  });
+}
 
-export function parametersToJson(parameters: Parameters): ParametersJson {
+export function parametersToJson(parameters: Parameters, protocol?: Protocol): ParametersJson {
   const table: Table<bigint> = parameters;
-  return mapParameters((_, group, name) => String(table[group]?.[name]), snakeCase) as ParametersJson;
+  return mapParameters(
+    (_, group, name) => String(table[group]?.[name]),
+    snakeCase,
+    protocol,
+  ) as ParametersJson;
 }
 
 export function parametersFromJson(json: ParametersJson<string | bigint>): Parameters {
   const table: Table<string | bigint> = json;
-  return mapParameters((_, group, name) => {
-    const value = table[group]?.[snakeCase(name)];
-    if (value === undefined) throw new Error(`The parameter ${group}.${snakeCase(name)} is missing.`);
+  return mapParameters(({ fallback, since }, group, name) => {
+    const value = table[group]?.[snakeCase(name)] ?? (since > 1 ? fallback : undefined);
+    if (value === undefined) throw new Error(`The parameter ${parameterName(group, name)} is missing.`);
     return BigInt(value);
   }) as Parameters;
 }
+
+/** As people and proposals write it: `fees.min_gas_price`. */
+export const parameterName = (group: string, name: string): string => `${group}.${snakeCase(name)}`;
+
+/** The rules of those that a protocol has, by `parameterName`. */
+export function parameterRules(protocol: Protocol): Map<string, ParameterRule> {
+  const table = mapParameters(
+    (rule, group, name) => [parameterName(group, name), rule] as const,
+    undefined,
+    protocol,
+  );
+  return new Map(Object.values(table).flatMap(Object.values));
+}
+
+export interface ParameterFault {
+  readonly group: keyof Parameters;
+  /** In snake case. */
+  readonly name: string;
+  /** Follows the name, as in "must be at least…". */
+  readonly problem: string;
+}
+
+/** What must hold between parameters. */
+export function parameterFault({ gas, fees, staking, slashing }: Parameters): ParameterFault | undefined {
+  for (const [name, weight] of Object.entries(gas))
+    if (weight > fees.blockGasMax)
+      return {
+        group: "fees",
+        name: "block_gas_max",
+        problem: `must be at least gas.${snakeCase(name)}, ${weight}`,
+      };
+  if (staking.minSelfStake < staking.tokensPerPower) {
+    const problem = `must be at least tokens_per_power, ${staking.tokensPerPower}, or a validator could have no vote`;
+    return { group: "staking", name: "min_self_stake", problem };
+  }
+  if (slashing.missedBlocksMax >= slashing.downtimeWindowBlocks) {
+    const problem = `must be below downtime_window_blocks, ${slashing.downtimeWindowBlocks}`;
+    return { group: "slashing", name: "missed_blocks_max", problem };
+  }
+  return undefined;
+}
+
+/** Over 150 years, at two blocks a second. */
+export const REWARD_ROOM_BLOCKS = 10n ** 10n;
+
+/** Says so if rewards could take the supply past the largest balance. */
+export function rewardRoomProblem(
+  supply: bigint,
+  { rewards: { blockReward } }: Parameters,
+): string | undefined {
+  if (supply + blockReward * REWARD_ROOM_BLOCKS <= WORD_MAX) return undefined;
+  return `the supply, ${supply}, leaves no room in 128 bits for ${REWARD_ROOM_BLOCKS} block rewards of ${blockReward}`;
+}
+
+/** Several light-client attacks on the largest validator set. */
+export const EVIDENCE_BYTES_MAX = 256 * 1024;
 
 /** cosmjs reads the age in nanoseconds into a double, and throws past 2^53, which is 104 days. */
 const EVIDENCE_AGE_MS_MAX = 100n * 86_400_000n;

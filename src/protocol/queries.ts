@@ -10,6 +10,7 @@ import { FIELD_ORDER, type Field, fieldToBytes } from "./field.js";
 import { formatId, parseId } from "./ids.js";
 import type { EncryptedOutput } from "./output.js";
 import type { ParametersJson } from "./parameters.js";
+import type { ProposalQueries } from "./proposal-queries.js";
 import type { RefusalCode } from "./refusal.js";
 import type { StakingQueries } from "./staking-queries.js";
 import { quote } from "./text.js";
@@ -63,6 +64,8 @@ export interface ChainJson {
   /** Null when the chain has no keys, and so takes no private transactions. */
   readonly keys_label: "local" | "ceremony" | null;
   readonly parameters: ParametersJson;
+  /** The version in force. A node of the first release, which runs version 1, leaves it out. */
+  readonly protocol_version?: number;
 }
 
 export interface SupplyJson {
@@ -117,7 +120,7 @@ type Page = { readonly from?: number; readonly limit?: number };
 /** `size` is the tree's, at the reply's height. Send `next` as `from`; it is null on the last page. */
 type Paged = { readonly size: number; readonly next: number | null };
 
-export interface Queries extends StakingQueries {
+export interface Queries extends StakingQueries, ProposalQueries {
   readonly chain: Query<Empty, ChainJson>;
   readonly parameters: Query<Empty, ParametersJson>;
   readonly supply: Query<Empty, SupplyJson>;
@@ -191,11 +194,16 @@ export interface Queries extends StakingQueries {
       readonly next: string | null;
     }
   >;
-  /** Genesis's key manifest, for `parseKeyManifest`. */
+  /** The chain's key manifest, for `parseKeyManifest`. */
   readonly keys: Query<Empty, { readonly manifest: unknown }>;
   /** Part of a proving key or a witness generator, in base64. It is short at the end of the file. */
   readonly "key-chunk": Query<
     { readonly circuit: string; readonly kind: string; readonly offset: number; readonly length: number },
+    { readonly chunk: string }
+  >;
+  /** Part of the export that genesis names, in base64, for a new node that replays every block. */
+  readonly "export-chunk": Query<
+    { readonly offset: number; readonly length: number },
     { readonly chunk: string }
   >;
   /** Any entry of the store, by its key in hex (state-keys.ts). The value is hex, or null. */

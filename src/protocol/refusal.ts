@@ -72,6 +72,7 @@ export const REFUSAL_CODES = {
   "not-jailed": 73,
   "still-jailed": 74,
   "validator-tombstoned": 75,
+  "commission-raise-limit": 76,
 
   // Queries
   "unknown-query": 90,

@@ -16,6 +16,8 @@ export interface ValidatorJson {
   readonly name: string;
   /** Base64. */
   readonly consensus_key: string;
+  /** The key that it registered with, if it has changed to another since. Events name it by this one. */
+  readonly first_key?: string;
   /** Upper-case hex, as in block headers. */
   readonly address: string;
   readonly operator: string;

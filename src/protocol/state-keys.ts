@@ -1,10 +1,12 @@
 // Where the ledger keeps things in the authenticated store, so that a client can check a proof.
 // Numbers in keys are big-endian, to sort in order. First bytes from 0x80 up are staking's.
+
 import { type Account, accountCodec, BLANK_ACCOUNT } from "./account.js";
 import { bytes32, type Codec, field, struct, u8, u32, u64 } from "./codec.js";
 import { type Field, fieldToBytes } from "./field.js";
 import type { AccountId, ProgramId } from "./ids.js";
 import { type EncryptedOutput, encryptedOutputCodec } from "./output.js";
+import type { CircuitSet } from "./versions.js";
 
 export const TABLE = {
   account: 0x01,
@@ -20,6 +22,7 @@ export const TABLE = {
   keys: 0x0b,
   lastBlock: 0x0c,
   milestones: 0x0d,
+  enacted: 0x0e,
 } as const;
 
 function keyOf(table: number, id: Uint8Array): Uint8Array {
@@ -47,6 +50,8 @@ export const treeNodeKey = (level: number, index: number): Uint8Array =>
   Uint8Array.of(TABLE.treeNode, level, ...bigEndian(index));
 /** Holds a `StoredOutput`. */
 export const outputKey = (index: number): Uint8Array => Uint8Array.of(TABLE.output, ...bigEndian(index));
+/** Holds the manifest of a set of circuits' keys, as JSON with sorted keys. */
+export const keysKey = ({ slot }: CircuitSet): Uint8Array => Uint8Array.of(TABLE.keys, ...slot);
 /** Holds the `TreeHead`. */
 export const TREE_HEAD_KEY: Uint8Array = Uint8Array.of(TABLE.treeHead);
 

@@ -34,3 +34,12 @@ export function someOf(items: readonly string[], countMax = 12): string {
   const more = items.length > countMax ? ` and ${items.length - countMax} more` : "";
   return items.slice(0, countMax).join(", ") + more;
 }
+
+/** With sorted keys and no spaces, so that equal values give equal text. */
+export function sortedJson(json: unknown): string {
+  return JSON.stringify(json, (_key, value: unknown) => {
+    if (typeof value === "bigint") return String(value);
+    if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+  });
+}

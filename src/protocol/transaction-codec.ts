@@ -37,6 +37,7 @@ import {
   type UnsignedTransaction,
   type Witness,
 } from "./transaction.js";
+import { NEWEST_PROTOCOL, type Protocol, perProtocol } from "./versions.js";
 import { messageWindowCodec } from "./window.js";
 
 const envelope = {
@@ -90,7 +91,8 @@ const deploymentMessage = struct<DeploymentMessage>({
   ...envelope,
 });
 
-const stakingMessage = struct<StakingMessage>({ action: stakingActionCodec, ...envelope });
+const stakingMessage = (protocol: Protocol): Codec<StakingMessage> =>
+  struct({ action: stakingActionCodec(protocol), ...envelope });
 
 const witnesses = list(
   struct<Witness>({ signature: fixedBytes(64), publicKey: bytes32 }),
@@ -109,18 +111,22 @@ const proofBundle = struct<ProofBundle>({
   handovers: list(field, limits.CALLS_MAX - 1, "handovers"),
 });
 
-const transaction = variants<Transaction>("kind of transaction", {
-  public: struct({ message: publicMessage, witnesses }),
-  private: struct({ message: privateMessage, witnesses, proof: proofBundle }),
-  deployment: struct({ message: deploymentMessage, witnesses }),
-  staking: struct({ message: stakingMessage, witnesses }),
-});
+/** A protocol reads what all before it read, and refuses the rest exactly as its own release did. */
+const transactionIn = perProtocol((protocol) =>
+  variants<Transaction>("kind of transaction", {
+    public: struct({ message: publicMessage, witnesses }),
+    private: struct({ message: privateMessage, witnesses, proof: proofBundle }),
+    deployment: struct({ message: deploymentMessage, witnesses }),
+    staking: struct({ message: stakingMessage(protocol), witnesses }),
+  }),
+);
+const transaction = transactionIn(NEWEST_PROTOCOL);
 
 const MESSAGES = {
   public: { codec: publicMessage, prefix: pad("/LEE/v0.3/Message/Public/") },
   private: { codec: privateMessage, prefix: pad("/LEE/v0.3/Message/Privacy/") },
   deployment: { codec: deploymentMessage, prefix: pad("/nssa-chain/v1/Message/Deploy/") },
-  staking: { codec: stakingMessage, prefix: pad("/nssa-chain/v1/Message/Staking/") },
+  staking: { codec: stakingMessage(NEWEST_PROTOCOL), prefix: pad("/nssa-chain/v1/Message/Staking/") },
 };
 
 function withinSizeLimit(bytes: Uint8Array): Uint8Array {
@@ -138,6 +144,27 @@ export function encodeTransaction(tx: Transaction): Uint8Array {
 /** Throws a `Refusal` for any bytes that `encodeTransaction` would not write. */
 export function decodeTransaction(bytes: Uint8Array): Transaction {
   return decodeOrRefuse(transaction, withinSizeLimit(bytes), "transaction");
+}
+
+/** The same, on a chain that may not have every kind of transaction yet. */
+export function decodeTransactionIn(protocol: Protocol, bytes: Uint8Array): Transaction {
+  try {
+    return decodeOrRefuse(transactionIn(protocol), withinSizeLimit(bytes), "transaction");
+  } catch (error) {
+    if (!(error instanceof Refusal) || protocol === NEWEST_PROTOCOL || !decodes(bytes)) throw error;
+    throw new Refusal(
+      error.code,
+      `This kind of transaction needs a later protocol than the chain's, ${protocol.version}.`,
+    );
+  }
+}
+
+function decodes(bytes: Uint8Array): boolean {
+  try {
+    return Boolean(decodeTransaction(bytes));
+  } catch {
+    return false;
+  }
 }
 
 /** What witnesses sign and proofs are bound to. */

@@ -1,22 +1,25 @@
-// The five staking transactions.
-import { equalBytes } from "../protocol/bytes.js";
-import {
-  consensusAddress,
-  formatConsensusKey,
-  isSoundConsensusKey,
-  verifyKeyProof,
-} from "../protocol/consensus-key.js";
+// The staking transactions.
+
+import { formatConsensusKey } from "../protocol/consensus-key.js";
 import type { ChainEvent } from "../protocol/events.js";
 import { type AccountId, formatAccountId } from "../protocol/ids.js";
-import { BASIS_POINTS } from "../protocol/parameters.js";
 import { Refusal } from "../protocol/refusal.js";
-import { isValidatorName, type StakingAction } from "../protocol/staking-action.js";
+import type { StakingAction } from "../protocol/staking-action.js";
 import { plural, quote } from "../protocol/text.js";
 import { type StakingContext, stakingEvent } from "./context.js";
+import { forgetMisses } from "./faults.js";
+import {
+  changeValidator,
+  checkCommission,
+  checkKeyIsFree,
+  checkKeyProof,
+  checkName,
+  refuseTombstoned,
+} from "./identity.js";
 import { Position } from "./position.js";
-import { VALIDATORS, type Validator } from "./tables.js";
+import type { Validator } from "./tables.js";
 import { beginUnbonding, payOut } from "./unbonding.js";
-import { findValidator, isTombstoned, newValidator } from "./validators.js";
+import { findValidator, newValidator } from "./validators.js";
 
 type Registration = Extract<StakingAction, { kind: "register" }>;
 
@@ -60,6 +63,10 @@ function apply(context: StakingContext, position: Position, action: StakingActio
     case "unjail":
       unjail(context, position);
       return undefined;
+    case "edit":
+    case "rotate":
+      changeValidator(context, position, action);
+      return undefined;
   }
 }
 
@@ -79,37 +86,17 @@ function stakerOf({ accounts }: StakingContext, signers: readonly AccountId[]): 
 function register(context: StakingContext, operator: AccountId, action: Registration): Validator {
   const { validator: key, name, commissionBasisPoints, amount } = action;
   const { minSelfStake } = context.parameters.staking;
-  if (!isValidatorName(name))
-    throw new Refusal(
-      "bad-validator-name",
-      `The name ${quote(name)} is empty or has unprintable characters.`,
-    );
-  if (commissionBasisPoints > BASIS_POINTS)
-    throw new Refusal(
-      "bad-commission",
-      `A commission of ${commissionBasisPoints} basis points is more than the whole, ${BASIS_POINTS}.`,
-    );
+  checkName(name);
+  checkCommission(commissionBasisPoints);
   if (amount < minSelfStake)
     throw new Refusal(
       "stake-too-low",
       `Registering takes a stake of ${minSelfStake} or more, not ${amount}.`,
     );
-  const holder = VALIDATORS.get(context.state, consensusAddress(key));
-  if (holder) {
-    refuseTombstoned(holder);
-    throw new Refusal("consensus-key-taken", `The validator ${quote(holder.name)} already has this key.`, {
-      hint: equalBytes(holder.operator, operator) ? "It is yours: stake to it instead." : undefined,
-    });
-  }
+  checkKeyIsFree(context, key, operator);
   // Before the curve arithmetic, which an account with no tokens should not be able to cause.
   balanceAfter(context, operator, amount);
-  if (!isSoundConsensusKey(key))
-    throw new Refusal("bad-consensus-key", "The consensus key is not an Ed25519 public key of prime order.");
-  if (!verifyKeyProof(key, action.keyProof, context.chainId, operator))
-    throw new Refusal(
-      "bad-key-proof",
-      `The consensus key has not signed for ${formatAccountId(operator)} on the chain ${quote(context.chainId)}.`,
-    );
+  checkKeyProof(context, key, action.keyProof, operator);
   return newValidator({ key, operator, name, commissionBasisPoints });
 }
 
@@ -154,7 +141,8 @@ function withdraw(context: StakingContext, position: Position): bigint {
   return paid;
 }
 
-function unjail({ timeMs, parameters }: StakingContext, { validator, isOperator }: Position): void {
+function unjail(context: StakingContext, { validator, isOperator }: Position): void {
+  const { timeMs, parameters } = context;
   const name = quote(validator.name);
   const { minSelfStake } = parameters.staking;
   if (!isOperator)
@@ -171,15 +159,5 @@ function unjail({ timeMs, parameters }: StakingContext, { validator, isOperator 
       `The operator of ${name} has ${validator.selfStake} staked, and needs ${minSelfStake} to return.`,
     );
   validator.jailedUntilMs = undefined;
-  validator.blocksCounted = 0n;
-  validator.blocksMissed = 0;
-}
-
-function refuseTombstoned(validator: Validator): void {
-  if (!isTombstoned(validator)) return;
-  throw new Refusal(
-    "validator-tombstoned",
-    `${quote(validator.name)} signed twice at height ${validator.offenceHeight}, and its key is barred for good.`,
-    { hint: "Its stakers can still unstake and withdraw." },
-  );
+  forgetMisses(context, validator);
 }

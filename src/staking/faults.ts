@@ -1,10 +1,12 @@
 // Double signing, which is slashed and final, and downtime, which only jails.
+
+import { consensusAddress } from "../protocol/consensus-key.js";
 import { at } from "../protocol/errors.js";
 import type { ChainEvent } from "../protocol/events.js";
 import { type StakingContext, stakingEvent, type Vote } from "./context.js";
 import { Position } from "./position.js";
-import { MISSED_BLOCKS, SLASH_QUEUE, STAKES, VALIDATORS } from "./tables.js";
-import { isPunished, isTombstoned, saveValidator, validatorAt } from "./validators.js";
+import { MISSED_BLOCKS, SLASH_QUEUE, STAKES, type Validator } from "./tables.js";
+import { isPunished, isTombstoned, saveValidator, validatorAt, validatorWithAddress } from "./validators.js";
 
 /** The rest wait for the next block, or until they are touched, so none escapes. */
 export const SLASHES_PER_BLOCK_MAX = 200;
@@ -15,9 +17,10 @@ export interface Offence {
   readonly height: bigint;
 }
 
-export function tombstone(context: StakingContext, { kind, address, height }: Offence): ChainEvent[] {
-  const validator = VALIDATORS.get(context.state, address);
+export function tombstone(context: StakingContext, { kind, address: signer, height }: Offence): ChainEvent[] {
+  const validator = validatorWithAddress(context.state, signer);
   if (kind === "unknown" || !validator || isTombstoned(validator)) return [];
+  const address = consensusAddress(validator.key);
   validator.offenceHeight = height;
   saveValidator(context, validator);
   SLASH_QUEUE.put(context.state, { after: undefined }, address);
@@ -45,12 +48,13 @@ export function slashStakes(context: StakingContext): ChainEvent[] {
 }
 
 /** Records one vote in the validator's window, and jails it once it has missed too many. */
-export function countVote(context: StakingContext, { address, signed }: Vote): ChainEvent[] {
+export function countVote(context: StakingContext, { address: signer, signed }: Vote): ChainEvent[] {
   const { state } = context;
   const { downtimeWindowBlocks, missedBlocksMax, jailSeconds } = context.parameters.slashing;
-  const validator = VALIDATORS.get(state, address);
+  const validator = validatorWithAddress(state, signer);
   if (!validator || isPunished(validator)) return [];
 
+  const address = consensusAddress(validator.key);
   const slot = Number(validator.blocksCounted++ % downtimeWindowBlocks);
   const [byte, bit] = [slot >> 3, 1 << (slot & 7)];
   const ring = MISSED_BLOCKS.get(state, address);
@@ -69,4 +73,11 @@ export function countVote(context: StakingContext, { address, signed }: Vote): C
   }
   saveValidator(context, validator);
   return isJailed ? [stakingEvent("jailed", { validator: validator.key })] : [];
+}
+
+/** Starts its window afresh. The validator is the caller's to save. */
+export function forgetMisses({ state }: StakingContext, validator: Validator): void {
+  validator.blocksCounted = 0n;
+  validator.blocksMissed = 0;
+  MISSED_BLOCKS.put(state, undefined, consensusAddress(validator.key));
 }

@@ -21,9 +21,9 @@ import type { StateReader } from "../state/view.js";
 import { least, sum } from "./amounts.js";
 import { Position } from "./position.js";
 import { STAKES_BY_ACCOUNT, VALIDATORS, type Validator, type ValidatorPower } from "./tables.js";
-import { completionHeight } from "./unbonding.js";
+import { completionHeight, unbondingEnds } from "./unbonding.js";
 import { activeSet } from "./validator-set.js";
-import { isEligible, isTombstoned, validatorAt } from "./validators.js";
+import { isEligible, isTombstoned, signingKeyOf, validatorAt, validatorWithAddress } from "./validators.js";
 
 type Response<Name extends keyof StakingQueries> = StakingQueries[Name]["response"];
 
@@ -34,14 +34,15 @@ export function queryValidators(
 ): Response<"validators"> {
   const after = cursorOf(fieldsOf(request, ["after"]));
   const set = activeSet(state);
-  const members = new Set(set.map(({ publicKey }) => toHex(publicKey)));
+  const members = set.map(({ publicKey }) => validatorAt(state, consensusAddress(publicKey)));
+  const memberKeys = new Set(members.map(({ key }) => toHex(key)));
   const others = VALIDATORS.scan(state, { after, limit: set.length + STAKING_PAGE_MAX + 1 }).filter(
-    ([, { key }]) => !members.has(toHex(key)),
+    ([, { key }]) => !memberKeys.has(toHex(key)),
   );
-  const first = after ? [] : set.map(({ publicKey }) => validatorAt(state, consensusAddress(publicKey)));
+  const first = after ? [] : members;
   const listed = [...first, ...others.slice(0, STAKING_PAGE_MAX).map(([, validator]) => validator)];
   return {
-    validators: listed.map((validator) => validatorJson(validator, set, parameters)),
+    validators: listed.map((validator) => validatorJson(state, validator, set, parameters)),
     total_power: String(sum(set.map(({ power }) => power))),
     next: nextCursor(others),
   };
@@ -53,9 +54,9 @@ export function queryValidator(state: StateReader, parameters: Parameters, reque
   const address = key ? consensusAddress(key) : tryParseAddress(name);
   if (!address)
     throw new Refusal("bad-query", `"validator" must be a consensus key or an address, not ${quote(name)}.`);
-  const validator = VALIDATORS.get(state, address);
+  const validator = validatorWithAddress(state, address);
   if (!validator) throw new Refusal("not-found", `No validator has the key or address ${quote(name)}.`);
-  return validatorJson(validator, activeSet(state), parameters);
+  return validatorJson(state, validator, activeSet(state), parameters);
 }
 
 export function queryStakes(
@@ -68,6 +69,7 @@ export function queryStakes(
   const account = tryParseId(text)?.id;
   if (!account) throw new Refusal("bad-query", `"account_id" must be an account id, not ${quote(text)}.`);
   const set = activeSet(state);
+  const endOf = unbondingEnds(state);
   const limit = STAKING_PAGE_MAX + 1;
   const entries = STAKES_BY_ACCOUNT.scan(state, { prefix: [account], after: cursorOf(fields), limit });
   const stakes = entries.slice(0, STAKING_PAGE_MAX).map(([address]): StakeJson => {
@@ -77,16 +79,17 @@ export function queryStakes(
       validatorAt(state, address),
       account,
     );
+    const key = signingKeyOf(state, validator);
     return {
-      validator: formatConsensusKey(validator.key),
+      validator: formatConsensusKey(key),
       validator_name: validator.name,
-      validator_status: statusOf(validator, powerOf(validator, set), parameters),
+      validator_status: statusOf(validator, powerOf(key, set), parameters),
       amount: String(stake.amount),
       rewards: String(rewards),
       unbonding: stake.unbondings.map(({ amount, height, endsMs }) => ({
         amount: String(amount),
         completion_height: String(completionHeight(height, parameters)),
-        completion_time_ms: String(endsMs),
+        completion_time_ms: String(endOf({ height, endsMs })),
       })),
     };
   });
@@ -94,17 +97,20 @@ export function queryStakes(
 }
 
 function validatorJson(
+  state: StateReader,
   validator: Validator,
   set: readonly ValidatorPower[],
   parameters: Parameters,
 ): ValidatorJson {
-  const power = powerOf(validator, set);
+  const key = signingKeyOf(state, validator);
+  const power = powerOf(key, set);
   const status = statusOf(validator, power, parameters);
   const window = parameters.slashing.downtimeWindowBlocks;
   return {
     name: validator.name,
-    consensus_key: formatConsensusKey(validator.key),
-    address: formatConsensusAddress(consensusAddress(validator.key)),
+    consensus_key: formatConsensusKey(key),
+    ...(!equalBytes(key, validator.key) && { first_key: formatConsensusKey(validator.key) }),
+    address: formatConsensusAddress(consensusAddress(key)),
     operator: formatAccountId(validator.operator),
     status,
     power: String(power),
@@ -120,7 +126,7 @@ function validatorJson(
   };
 }
 
-function powerOf({ key }: Validator, set: readonly ValidatorPower[]): bigint {
+function powerOf(key: Uint8Array, set: readonly ValidatorPower[]): bigint {
   return set.find(({ publicKey }) => equalBytes(publicKey, key))?.power ?? 0n;
 }
 

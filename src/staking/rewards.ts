@@ -1,11 +1,12 @@
 // A block's reward moves one index for each validator. A staker's part is worked out only when its stake is touched.
+
 import { toHex } from "../protocol/bytes.js";
 import { BASIS_POINTS } from "../protocol/parameters.js";
 import { sum } from "./amounts.js";
 import type { StakingContext, Vote } from "./context.js";
 import { addToTotals, readTotals } from "./supply.js";
-import { type Stake, VALIDATORS, type Validator } from "./tables.js";
-import { saveValidator } from "./validators.js";
+import type { Stake, Validator } from "./tables.js";
+import { saveValidator, validatorWithAddress } from "./validators.js";
 
 /** Above any u128 stake, so a single token moves the index; and decimal, so round stakes divide it exactly. */
 export const REWARD_SCALE = 10n ** 42n;
@@ -36,7 +37,7 @@ export function distributeRewards(context: StakingContext, { proposer, votes, fe
   let unclaimed = 0n;
   for (const { address, amount } of shares.values()) {
     if (amount === 0n) continue;
-    const validator = VALIDATORS.get(state, address);
+    const validator = validatorWithAddress(state, address);
     if (validator) {
       accrue(validator, amount);
       saveValidator(context, validator);

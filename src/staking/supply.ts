@@ -1,3 +1,4 @@
+import { readSupply } from "../ledger/supply.js";
 import { invariant } from "../protocol/errors.js";
 import type { StateReader, StateView } from "../state/view.js";
 import { TOTALS, type Totals } from "./tables.js";
@@ -21,6 +22,11 @@ export function addToTotals(state: StateView, changes: Partial<Totals>): void {
 export function stakingTotals(state: StateReader): StakingTotals {
   const { unassigned, ...totals } = readTotals(state);
   return { ...totals, rewards: totals.rewards + unassigned };
+}
+
+export function totalSupply(state: StateReader): bigint {
+  const { minted, burned } = readTotals(state);
+  return readSupply(state).genesis + minted - burned;
 }
 
 /**

@@ -27,10 +27,11 @@ export const UNBONDINGS_MAX = 32;
 export const DEPOSITS_MAX = 32;
 
 export interface Validator {
+  /** The one that it registered with, by which every record names it. `signingKeyOf` gives the one in use. */
   readonly key: ConsensusKey;
   readonly operator: AccountId;
-  readonly name: string;
-  readonly commissionBasisPoints: number;
+  name: string;
+  commissionBasisPoints: number;
   stake: bigint;
   selfStake: bigint;
   /** Tokens owed to the operator. */
@@ -99,10 +100,12 @@ const natural: Codec<bigint> = codecOf({
 
 /** The entries under one first key byte. Keys are given and returned without it. */
 class Table<T> {
+  readonly tag: number;
   readonly #tag: Uint8Array;
   readonly #codec: Codec<T>;
 
   constructor(tag: number, codec: Codec<T>) {
+    this.tag = tag;
     this.#tag = Uint8Array.of(tag);
     this.#codec = codec;
   }
@@ -220,3 +223,26 @@ export const SLASH_QUEUE: Table<{ readonly after: AccountId | undefined }> = new
 
 /** By address: a ring of one bit for each block of the downtime window. */
 export const MISSED_BLOCKS: Table<Uint8Array> = new Table(0x88, remainingBytes);
+
+/** By address: the key in use, of a validator that has changed it. */
+export const SIGNING_KEYS: Table<ConsensusKey> = new Table(0x89, bytes32);
+
+/** By the address of each key that a validator has changed to. It is never deleted, for the same reasons as a validator. */
+export const LATER_KEYS: Table<{ readonly key: ConsensusKey; readonly first: ConsensusKey }> = new Table(
+  0x8a,
+  struct({ key: bytes32, first: bytes32 }),
+);
+
+/** By address: the time at which a validator last raised its commission. */
+export const COMMISSION_RAISES: Table<bigint> = new Table(0x8b, u64);
+
+/** By height, for each vote that shortened unbonding: those begun below that height end by this time. */
+export const UNBONDING_DEADLINES: Table<Pick<Unbonding, "height" | "endsMs">> = new Table(
+  0x8c,
+  struct({ height: u64, endsMs: u64 }),
+);
+
+/** The first key bytes of the tables that say who the validators are, and what all stakes add up to. */
+export const VALIDATOR_TABLES: readonly number[] = [TOTALS, VALIDATORS, SIGNING_KEYS, LATER_KEYS].map(
+  ({ tag }) => tag,
+);

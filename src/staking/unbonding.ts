@@ -5,11 +5,18 @@ import type { ChainEvent } from "../protocol/events.js";
 import { WORD_MAX } from "../protocol/limits.js";
 import type { Parameters } from "../protocol/parameters.js";
 import { Refusal } from "../protocol/refusal.js";
+import type { StateReader } from "../state/view.js";
 import { least } from "./amounts.js";
 import { type StakingContext, stakingEvent } from "./context.js";
 import { Position, withMovement } from "./position.js";
 import { addRewards } from "./rewards.js";
-import { type QueuedUnbonding, UNBONDING_QUEUE, UNBONDINGS_MAX } from "./tables.js";
+import {
+  type QueuedUnbonding,
+  UNBONDING_DEADLINES,
+  UNBONDING_QUEUE,
+  UNBONDINGS_MAX,
+  type Unbonding,
+} from "./tables.js";
 import { validatorAt } from "./validators.js";
 
 /** More than a block of the default gas cap can begin, so that dust builds no queue. The rest wait. */
@@ -19,6 +26,23 @@ type QueueEntry = readonly [key: Uint8Array, unbonding: QueuedUnbonding];
 
 export function completionHeight(startHeight: bigint, { staking }: Parameters): bigint {
   return startHeight + staking.unbondingBlocks;
+}
+
+type UnbondingEnd = (unbonding: Pick<Unbonding, "height" | "endsMs">) => bigint;
+
+/** When each ends. After a vote has shortened the period, none that began earlier may hold up those behind it. */
+export function unbondingEnds(state: StateReader): UnbondingEnd {
+  const deadlines = UNBONDING_DEADLINES.scan(state).map(([, deadline]) => deadline);
+  return ({ height, endsMs }) =>
+    deadlines.reduce(
+      (end, deadline) => (height < deadline.height ? least(end, deadline.endsMs) : end),
+      endsMs,
+    );
+}
+
+export function shortenUnbondings({ state, height, timeMs, parameters }: StakingContext): void {
+  const endsMs = timeMs + parameters.staking.unbondingSeconds * 1000n;
+  UNBONDING_DEADLINES.put(state, { height, endsMs }, toLittleEndian(height, 8).reverse());
 }
 
 export function beginUnbonding(context: StakingContext, position: Position, amount: bigint): void {
@@ -63,12 +87,14 @@ export function finishUnbondings(context: StakingContext): ChainEvent[] {
 /** Reads in growing pages: most blocks need look at only one entry, and each scan sorts the block's writes. */
 function dueUnbondings({ state, height, timeMs, parameters }: StakingContext): QueueEntry[] {
   const due: QueueEntry[] = [];
+  let endOf: UnbondingEnd | undefined;
   while (due.length < PAYOUTS_PER_BLOCK_MAX) {
     const limit = Math.min(due.length + 1, PAYOUTS_PER_BLOCK_MAX - due.length);
     const page = UNBONDING_QUEUE.scan(state, { after: due.at(-1)?.[0], limit });
     for (const entry of page) {
       const [, queued] = entry;
-      if (timeMs < queued.endsMs || height < completionHeight(queued.height, parameters)) return due;
+      endOf ??= unbondingEnds(state);
+      if (timeMs < endOf(queued) || height < completionHeight(queued.height, parameters)) return due;
       due.push(entry);
     }
     if (page.length < limit) break;

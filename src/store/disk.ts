@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { open, type RootDatabase } from "lmdb";
 import { messageOf, NssaError } from "../protocol/errors.js";
-import type { Writes } from "../state/overlay.js";
+import { toBinary } from "../state/binary.js";
 import { type TreeUpdate, updateTree, type Write } from "../state/tree/update.js";
+import type { Entry } from "../state/view.js";
 import { borrow, PinnedState, type Table, type Tables } from "./committed.js";
 
 export const STORE_FORMAT = 1;
@@ -68,8 +69,9 @@ export class Disk {
   }
 
   /** Gives the spare's new root. */
-  addToSpare(writes: Writes): Uint8Array {
+  addToSpare(entries: readonly Entry[]): Uint8Array {
     const spare = this.#spare;
+    const writes = new Map(entries.map(([key, value]) => [toBinary(key), value]));
     const update = updateTree((key) => borrow(spare.tree, key), writes);
     this.#transact(this.#head, () => write(spare, update));
     return update.root;
@@ -101,14 +103,7 @@ export class Disk {
         this.#meta.putSync(HEAD_KEY, Buffer.from(JSON.stringify(head)));
       });
     } catch (cause) {
-      throw new NssaError(
-        "write-failed",
-        `The state in ${this.#directory} could not be written: ${messageOf(cause)}.`,
-        {
-          hint: "Check that the disk has room, then start the node again. No committed block is lost.",
-          cause,
-        },
-      );
+      throw writeFailed(this.#directory, cause);
     }
     this.#head = head;
   }
@@ -120,6 +115,17 @@ export class Disk {
   #table(name: string): Table {
     return this.#file.openDB<Uint8Array, Uint8Array>({ name, ...BINARY });
   }
+}
+
+export function writeFailed(directory: string, cause: unknown): NssaError {
+  return new NssaError(
+    "write-failed",
+    `The state in ${directory} could not be written: ${messageOf(cause)}.`,
+    {
+      hint: "Check that the disk has room, then start the node again. No committed block is lost.",
+      cause,
+    },
+  );
 }
 
 const HEAD_KEY = Buffer.from("head");

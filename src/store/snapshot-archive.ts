@@ -3,9 +3,11 @@ import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { messageOf, NssaError } from "../protocol/errors.js";
+import type { Entry } from "../state/view.js";
 import type { PinnedState } from "./committed.js";
 import {
   ChunkEncoder,
+  decodeChunk,
   describeSnapshot,
   digest,
   isChunkOf,
@@ -60,6 +62,19 @@ export class SnapshotArchive {
       await this.#remove(snapshot);
       return new Uint8Array(0);
     }
+  }
+
+  /** Throws `snapshot-failed` at a damaged chunk. */
+  async *entriesOf({ height, format, chunks }: Snapshot): AsyncGenerator<Entry[]> {
+    for (let index = 0; index < chunks; index++) {
+      const entries = decodeChunk(await this.loadChunk(height, format, index));
+      if (!entries) throw new NssaError("snapshot-failed", `The snapshot of height ${height} is damaged.`);
+      yield entries;
+    }
+  }
+
+  async removeAbove(height: bigint): Promise<void> {
+    for (const snapshot of this.#snapshots) if (snapshot.height > height) await this.#remove(snapshot);
   }
 
   /** Starts a snapshot in the background. One that falls due while another is being written is skipped. */

@@ -1,5 +1,4 @@
 import { NssaError } from "../protocol/errors.js";
-import { toBinary } from "../state/binary.js";
 import type { Disk } from "./disk.js";
 import { decodeChunk, isChunkOf, isWellFormed, SNAPSHOT_FORMAT } from "./snapshot-format.js";
 import type { ChunkResult, OfferResult, Snapshot, SnapshotChunk } from "./types.js";
@@ -46,7 +45,7 @@ export class Restorer {
 
     const entries = decodeChunk(chunk, restore.lastKey);
     if (!entries) return this.#reject(restore, `chunk ${index} is malformed`);
-    const root = this.#disk.addToSpare(new Map(entries.map(([key, value]) => [toBinary(key), value])));
+    const root = this.#disk.addToSpare(entries);
     this.#repin();
     restore.lastKey = entries.at(-1)?.[0];
     if (++restore.nextChunk < restore.snapshot.chunks) return outcome("accept");

@@ -1,11 +1,12 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { equalBytes } from "../protocol/bytes.js";
 import { invariant, NssaError } from "../protocol/errors.js";
 import type { Binary } from "../state/binary.js";
 import { Overlay } from "../state/overlay.js";
 import { type TreeUpdate, updateTree } from "../state/tree/update.js";
-import type { StateReader } from "../state/view.js";
+import type { Entry, StateReader } from "../state/view.js";
 import type { PinnedState } from "./committed.js";
 import { Disk, KEEP_HEIGHTS_MAX } from "./disk.js";
 import { countWrites, HeightWindow } from "./heights.js";
@@ -13,6 +14,7 @@ import { lockDirectory } from "./lock.js";
 import { SnapshotArchive } from "./snapshot-archive.js";
 import { Restorer } from "./snapshot-restore.js";
 import type { CommittedState, PendingBlock, Snapshots, Store, StoreOptions } from "./types.js";
+import { readUndo, writeUndo } from "./undo.js";
 
 export const DEFAULT_KEEP_HEIGHTS = 100;
 export const DEFAULT_KEEP_SNAPSHOTS = 3;
@@ -62,6 +64,7 @@ class LmdbStore implements Store {
   readonly state: StateReader;
   readonly snapshots: Snapshots;
   readonly #directory: string;
+  readonly #isTemporary: boolean;
   readonly #unlock: () => Promise<void>;
   readonly #disk: Disk;
   readonly #window: HeightWindow;
@@ -72,6 +75,7 @@ class LmdbStore implements Store {
     const settings = checked(options);
     mkdirSync(directory, { recursive: true });
     this.#directory = directory;
+    this.#isTemporary = temporary;
     this.#unlock = lockDirectory(directory);
     try {
       this.#archive = new SnapshotArchive(join(directory, "snapshots"), settings);
@@ -116,6 +120,7 @@ class LmdbStore implements Store {
         height > base.height || (height === 0n && base.height === 0n),
         `height ${height} cannot follow ${base.height}`,
       );
+      if (base.height > 0n && !this.#isTemporary) writeUndo(this.#directory, height, base, update.entries);
       this.#disk.commit(height, update);
       this.#window.push(this.#disk.pin(), countWrites(update.entries));
       this.#archive.takeIfDue(this.#window.latest);
@@ -127,6 +132,46 @@ class LmdbStore implements Store {
     this.#disk.clearSpare();
     this.#disk.promoteSpare(0n);
     this.#startOver();
+  }
+
+  async replace(
+    chunks: AsyncIterable<readonly Entry[]>,
+    height: bigint,
+    root?: Uint8Array,
+  ): Promise<boolean> {
+    this.#disk.clearSpare();
+    let found: Uint8Array | undefined;
+    for await (const entries of chunks) {
+      found = this.#disk.addToSpare(entries);
+      this.#startOver();
+    }
+    const isRight = found !== undefined && equalBytes(found, root ?? found);
+    if (isRight) this.#disk.promoteSpare(height);
+    else this.#disk.clearSpare();
+    this.#startOver();
+    return isRight;
+  }
+
+  async rewind(height: bigint, root: Uint8Array | undefined): Promise<boolean> {
+    await this.#archive.removeAbove(height);
+    if (this.height <= height || (root && this.#undo(height, root))) return true;
+    for (const snapshot of this.#archive.list()) {
+      try {
+        return await this.replace(this.#archive.entriesOf(snapshot), snapshot.height);
+      } catch (error) {
+        if (!(error instanceof NssaError) || error.code !== "snapshot-failed") throw error;
+      }
+    }
+    return false;
+  }
+
+  #undo(height: bigint, root: Uint8Array): boolean {
+    const writes = this.height === height + 1n && readUndo(this.#directory, this.height);
+    const update = writes && updateTree(this.#window.latest.loadRecord, writes);
+    if (!update || !equalBytes(update.root, root)) return false;
+    this.#disk.commit(height, update);
+    this.#startOver();
+    return true;
   }
 
   close(): Promise<void> {

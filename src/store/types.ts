@@ -1,4 +1,4 @@
-import type { StateReader, StateView } from "../state/view.js";
+import type { Entry, StateReader, StateView } from "../state/view.js";
 
 /** CometBFT's wrapper for a proof. Ours has the type `ics23:smt`, and a `CommitmentProof` as its data. */
 export interface ProofOp {
@@ -72,6 +72,13 @@ export interface Store {
   begin(): PendingBlock;
   /** Forgets a genesis, so that InitChain can run again. Only at height 0. */
   clear(): void;
+  /** Takes these entries as the state at `height`, all at once. False, with nothing changed, if they do not hash to `root`. */
+  replace(chunks: AsyncIterable<readonly Entry[]>, height: bigint, root?: Uint8Array): Promise<boolean>;
+  /**
+   * Goes back to `height`, whose app hash is `root`, by undoing the last block; or else to the newest snapshot at or
+   * below it. False if it can do neither. Later snapshots are deleted.
+   */
+  rewind(height: bigint, root: Uint8Array | undefined): Promise<boolean>;
   close(): Promise<void>;
 }
 

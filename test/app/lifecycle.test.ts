@@ -16,7 +16,6 @@ import {
   vaultAddress,
 } from "../../src/programs/index.js";
 import { equalBytes, utf8 } from "../../src/protocol/bytes.js";
-import { APP_VERSION } from "../../src/protocol/parameters.js";
 import { accountFromStore, programKey, TABLE } from "../../src/protocol/state-keys.js";
 import { prefixRange } from "../../src/store/index.js";
 import {
@@ -48,11 +47,11 @@ describe("InitChain", () => {
     expect(chain.app.info()).toMatchObject({
       height: 0n,
       appHash: new Uint8Array(0),
-      appVersion: APP_VERSION,
+      appVersion: 2n,
     });
     expect(await chain.initChain()).toEqual(first);
     expect(first.validators).toEqual([{ publicKey: validatorKey, power: expect.any(BigInt) }]);
-    expect(first.consensusParams).toEqual({ version: { app: APP_VERSION } });
+    expect(first.consensusParams).toEqual({ version: { app: 2n } });
   });
 
   test("the app hash depends on what the genesis says, not on how it is laid out", async () => {
@@ -272,7 +271,7 @@ describe("local faults stop the node, and never become a result", () => {
   });
 
   test("a state from a later release", async () => {
-    const chain = await corrupted((block) => block.set(Uint8Array.of(TABLE.chain), Uint8Array.of(2, 0)));
+    const chain = await corrupted((block) => block.set(Uint8Array.of(TABLE.chain), Uint8Array.of(3, 0)));
     await expect(chain.restart()).rejects.toMatchObject({ code: "newer-state" });
   });
 });

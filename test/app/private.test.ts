@@ -1,7 +1,7 @@
 // Private transactions with real proofs. Each is proved once, and every test gets a new node on one genesis.
 import { createHash } from "node:crypto";
 import { bn254 } from "@noble/curves/bn254.js";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { authenticatedTransfer, token } from "../../src/programs/index.js";
 import { NO_DATA } from "../../src/protocol/account.js";
 import { toHex, toLittleEndian } from "../../src/protocol/bytes.js";
@@ -270,6 +270,9 @@ describe("what the proofs refuse", () => {
 
   test("a flood of bad proofs is partly turned away unverified, and a transfer behind it is admitted", async () => {
     const chain = await newNode({ threads: true });
+    // The allowance comes back with time, of which a slow machine would see too much.
+    const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now());
+    onTestFinished(() => clock.mockRestore());
     const bad = withProof(txs.payment, (proof) => ({ ...proof, a: proof.c }));
     const codes = await chain.submit(
       ...Array.from({ length: 500 }, () => bad),
@@ -277,8 +280,8 @@ describe("what the proofs refuse", () => {
     );
     expect(codes.pop()).toBe("ok");
     expect(new Set(codes)).toEqual(new Set(["bad-proof", "busy"]));
-    // The allowance for a burst is about 140 of these, and more comes with time.
-    expect(chain.app.stats().verifiedTxs).toBeLessThan(400);
+    // The allowance for a burst is about 140 of these.
+    expect(chain.app.stats().verifiedTxs).toBeLessThan(250);
   });
 });
 

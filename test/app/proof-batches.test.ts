@@ -77,7 +77,7 @@ describe("transactions checked side by side", () => {
   async function checker(threads: boolean) {
     const verifier = createVerifier({ threads });
     onTestFinished(() => verifier.close());
-    await verifier.useChain({ keys, feeProgram: authenticatedTransfer.id });
+    verifier.useChain({ keys, feeProgram: authenticatedTransfer.id });
     return (tx: PrivateTransaction) => verifier.checkProofs(tx, encodeTransaction(tx));
   }
 

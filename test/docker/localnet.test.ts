@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync } from "node:fs";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { projectOf } from "../../src/localnet/docker/runtime.js";
@@ -129,6 +129,27 @@ describe("four validators in containers, under docker-compose", () => {
     expect(await user.bobAt(1)).toBe(balance);
     await user.shell("make", "localnet-reset");
   });
+});
+
+test("`localnet upgrade` moves a node that does not answer to a new container, and votes", async () => {
+  const cwd = checkoutLike();
+  const user = userIn(cwd);
+  writeFileSync(join(cwd, "first.toml"), 'preset = "localnet"\nprotocol_version = 1\n');
+  expect(
+    await user.nssa("localnet", "start", "--validators=1", "--config=first.toml", "--no-explorer"),
+  ).toMatchObject({ runtime: "docker" });
+  const node = await engine.docker(
+    "ps",
+    "-q",
+    `-f=label=com.docker.compose.project=${projectOf(join(cwd, "localnet"))}`,
+  );
+  await engine.docker("network", "disconnect", `${projectOf(join(cwd, "localnet"))}_default`, node);
+  expect(await user.nssa("localnet", "upgrade")).toEqual({
+    previous_version: 1,
+    protocol_version: 2,
+    restarted: [0],
+  });
+  await user.nssa("localnet", "reset");
 });
 
 test("the installed package runs a localnet in containers", async () => {

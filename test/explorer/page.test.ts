@@ -2,6 +2,8 @@ import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { formatHash, signerId } from "../../src/client/index.js";
 import { formatId } from "../../src/protocol/ids.js";
+import { newProposal, propose } from "../../src/wallet/operations/governance.js";
+import { Wallet } from "../../src/wallet/wallet.js";
 import { counter, payTo, transfer } from "../client/support.js";
 import { startTestDevnode } from "../support/devnode.js";
 import { keysOf } from "../support/private.js";
@@ -114,6 +116,23 @@ test("text that would reorder a line is escaped, and a program named like a buil
     expect.stringMatching(/^Add/),
     "Tally",
   ]);
+});
+
+test("a proposal shows with its votes, and its title stays text", async () => {
+  const wallet = await Wallet.open(node.walletHome, { node: node.url });
+  const proposal = newProposal(
+    { height: 100_000n, title: TAG, parameters: { "rewards.block_reward": 1234n } },
+    0n,
+  );
+  await wallet.submit(propose({ from: "operator", proposal }));
+  const page = await open("/proposals", PHONE);
+  await page.getByText(TAG).waitFor();
+  expect(await page.locator("main").innerText()).toMatch(
+    /Protocol 2[\s\S]*Open, passing[\s\S]*rewards.block_reward = 1,234[\s\S]*100(\.0)?%/,
+  );
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+    PHONE.viewport.width,
+  );
 });
 
 test("the browser itself refuses to parse a string as HTML", async () => {

@@ -69,7 +69,7 @@ test.each([
     expect((await cosmjs.validatorsAll()).validators[0]!.votingPower).toBe(
       BigInt(document.validators[0]!.power),
     );
-    expect((await cosmjs.block(1_002)).block.header.version.app).toBe(1);
+    expect((await cosmjs.block(1_002)).block.header.version.app).toBe(2);
 
     // Each line reports votes in a field of its own.
     const { value } = (await node.rpc("abci_query", { path: "/validators" })).response;

@@ -88,11 +88,11 @@ test.each([
   ["consensus_params.evidence.max_age_num_blocks", "150000", "max_age_num_blocks: must be at most"],
   ["consensus_params.block.max_bytes", "22020096", "consensus_params.block.max_bytes: must be"],
   ["consensus_params.block.max_gas", "1000", "consensus_params.block.max_gas: must be -1"],
-  ["consensus_params.version.app", "0", "consensus_params.version.app: must be 1"],
+  ["consensus_params.version.app", "1", "consensus_params.version.app: must be 2"],
   ["validators.0.power", "1", "validators: does not match"],
   ["genesis_time", "2030-01-31T13:00:00+01:00", "genesis_time: must be a UTC time"],
   ["app_state", undefined, "app_state: is missing"],
-  ["app_state.version", 2, "a later one needs a newer nssa-chain"],
+  ["app_state.version", 3, "a later one needs a newer nssa-chain"],
   ["app_state.validators", [], "validators: a network needs at least one"],
   [
     "app_state.validators.0.operator",
@@ -152,7 +152,7 @@ describe("nssa genesis", () => {
       parameters: { fees: { min_gas_price: "1" } },
     });
     expect(made.validators).toMatchObject([
-      { name: "a", power: "100000" },
+      { name: "a", power: "10000000" },
       { name: "b", operator: idText("b") },
     ]);
     expect((await nssa(args, { cwd })).stderr).toContain("error[file-exists]");

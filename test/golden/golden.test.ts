@@ -258,9 +258,9 @@ describe("a newer version is refused, and named as that, in", () => {
   test("the state inside it", async () => {
     const [store, key] = [openStore(dataDirectory()), Uint8Array.of(TABLE.chain)];
     const block = store.begin();
-    block.set(key, Uint8Array.from(block.get(key)!).with(0, 2));
+    block.set(key, Uint8Array.from(block.get(key)!).with(0, 3));
     block.commit(store.height + 1n);
-    await expect(appOn(store)).rejects.toThrow("has version 2, and this release reads version 1");
+    await expect(appOn(store)).rejects.toThrow("has version 3, and this release reads up to version 2");
   });
 
   test("a snapshot", async () => {

@@ -103,7 +103,8 @@ describe("even with a forged proof", () => {
   });
 
   test("an owner changes only from none, and no account changes without one", () => {
-    expect(run({ publicAccounts: [change(fresh, { owner: token.id })] })).toBe("ok");
+    const claim = { publicAccounts: [change(fresh, { owner: token.id })] };
+    expect([run(claim), run({ ...claim, signers: [fresh], nonces: [0n] })]).toEqual(["claim-refused", "ok"]);
     expect(run({ publicAccounts: [change(bob.id, { owner: token.id })] })).toBe("claim-refused");
     expect(run({ publicAccounts: [change(bob.id, { owner: NO_OWNER })] })).toBe("claim-refused");
     expect(run({ publicAccounts: [change(fresh, { balance: 1n })] })).toBe("account-unowned");

@@ -42,6 +42,7 @@ export async function expectBooks(chain: MockChain, books: Books) {
   for (const part of ["private", "stake", "unbonding"] as const)
     compare(part, supply[part], books.total(`${part}/`));
   for (const part of ["rewards", "burned"] as const) compare(part, supply[part]);
+  compare("protocol", BigInt((await chain.query("chain", {})).protocol_version!));
   expect(found).toEqual(expected);
 }
 

@@ -84,7 +84,7 @@ export function runIntent(books: Books, { kind, signers, nonces, fee, effect }: 
 }
 
 export function endBlock(books: Books, height: bigint) {
-  books.add("rewards", BLOCK_REWARD);
+  books.add("rewards", books.get("block reward"));
   for (const [name, amount] of books.under(`unbonding/${height - UNBONDING_BLOCKS}/`))
     books.move(name, `native/${name.split("/")[2]}`, amount);
 }

@@ -25,7 +25,14 @@ export const ACCIDENTS = [
 export type Accident = (typeof ACCIDENTS)[number];
 
 function expectOutcome(found: Outcome, { outcome }: Decided) {
-  for (const part of ["results", "beginEvents", "events", "validatorUpdates", "appHash"] as const)
+  for (const part of [
+    "results",
+    "beginEvents",
+    "events",
+    "validatorUpdates",
+    "consensusParams",
+    "appHash",
+  ] as const)
     expect(found[part], part).toEqual(outcome[part]);
 }
 

@@ -1,8 +1,10 @@
 // Four nodes of the real app go through one seed's blocks, and must agree with each other and with the model.
+
 import { expect, vi } from "vitest";
 import type { BlockInfo, ValidatorUpdate } from "../../src/app/index.js";
 import { toHex } from "../../src/protocol/bytes.js";
 import { consensusAddress } from "../../src/protocol/consensus-key.js";
+import { protocolOf } from "../../src/protocol/versions.js";
 import { auditStaking } from "../../src/staking/index.js";
 import { codeOf, GENESIS_TIME_MS, type MockChain, startChain } from "../support/chain.js";
 import { type Seeded, seeded } from "../support/seeded.js";
@@ -10,6 +12,7 @@ import { expectBooks, expectNotes } from "./compare.js";
 import { endBlock, runIntent } from "./model.js";
 import { ACCIDENTS, type Accident, type Decided, Replica } from "./replica.js";
 import { Traffic } from "./traffic.js";
+import { isNearASwitch, tally } from "./voting.js";
 import { consensusOf, DOUBLE_SIGN_PERCENT, openingBooks, STAKE, type World } from "./world.js";
 
 const BLOCKS = 40;
@@ -55,7 +58,9 @@ class Run {
   }
 
   async start() {
-    const { genesis } = this.world;
+    const version = this.random.chance(70) ? 1 : 2;
+    const genesis = { ...this.world.genesis, protocol: protocolOf(version)! };
+    this.#books.add("protocol", BigInt(version));
     this.#steady = await startChain({ store: { snapshotInterval: SNAPSHOT_INTERVAL } }, genesis);
     this.#genesisSet = (await this.#steady.initChain()).validators;
     for (const options of [{}, { store: { keepHeights: 1 } }, { store: { snapshotInterval: 3 } }])
@@ -78,6 +83,7 @@ class Run {
       this.doing = `at block ${info.height}, on replica ${index}${accident ? ` (${accident})` : ""}`;
       await replica.follow(accident, this.#steady);
       if (accident) this.seen.add(accident);
+      if (accident && outcome.consensusParams) this.seen.add("an accident at a switch");
     }
     this.doing = `after block ${info.height}, against the model`;
     await expectBooks(this.random.pick([this.#steady, ...this.#upToDate()]), this.#books);
@@ -102,7 +108,9 @@ class Run {
   }
 
   #accident(): Accident | undefined {
-    const accident = this.random.chance(25) ? this.random.pick(ACCIDENTS) : undefined;
+    const accident = this.random.chance(isNearASwitch(BigInt(this.history.length)) ? 90 : 25)
+      ? this.random.pick(ACCIDENTS)
+      : undefined;
     if (accident === "restores a snapshot" && this.history.length < SNAPSHOT_INTERVAL) return undefined;
     // Replaying from genesis is slow, so it grows rarer as the chain grows.
     return accident === "loses its data" && this.random.below(this.history.length) > 5 ? undefined : accident;
@@ -138,6 +146,9 @@ class Run {
 
   #model({ info, txs, outcome }: Decided) {
     const books = this.#books;
+    const enacted = tally(books, info.height, this.#setAt(Number(info.height) + 1));
+    expect(outcome.consensusParams !== undefined, "a switch, against the model").toBe(enacted !== undefined);
+    if (enacted) this.seen.add(enacted);
     if (info.evidence.length > 0 && books.get("burned") === 0n)
       books.move("stake/rogue/rogue", "burned", (STAKE * DOUBLE_SIGN_PERCENT) / 100n);
     for (const [index, result] of outcome.results.entries()) {
@@ -154,16 +165,21 @@ class Run {
   }
 
   /** An update from block H counts from H + 2. */
-  #validatorsAt(height: number) {
+  #setAt(height: number) {
     const updates = this.history
       .slice(0, Math.max(0, height - 2))
       .flatMap(({ outcome }) => outcome.validatorUpdates);
     const latest = new Map(
       [...this.#genesisSet, ...updates].map((update) => [toHex(update.publicKey), update]),
     );
-    return [...latest.values()]
-      .filter(({ power }) => power > 0n)
-      .map(({ publicKey, power }) => ({ address: consensusAddress(publicKey), power }));
+    return [...latest.values()].filter(({ power }) => power > 0n);
+  }
+
+  #validatorsAt(height: number) {
+    return this.#setAt(height).map(({ publicKey, power }) => ({
+      address: consensusAddress(publicKey),
+      power,
+    }));
   }
 
   #nextInfo(): BlockInfo {

@@ -13,6 +13,7 @@ const SUCCESSES = [
   ...["register", "stake", "unstake", "withdraw", "unjail"].map((name) => `staking ${name}`),
   ...["payment", "withdrawal", "deposit"].map((name) => `private ${name}`),
 ];
+const VOTES = ["ballot", "upgrade", "amendment", "an accident at a switch"];
 const REFUSALS = [
   "malformed",
   "wrong-chain",
@@ -33,6 +34,8 @@ test("replicas agree with each other and with a model, through random traffic, c
   for (const seed of seeds) for (const label of await simulate(world, seed)) seen.add(label);
   // A seed that is replayed alone need not meet everything.
   const wanted =
-    seeds.length > 1 ? [...SUCCESSES, ...REFUSALS, ...ACCIDENTS, "unbonded", "jailed", "slashed"] : ["ok"];
+    seeds.length > 1
+      ? [...SUCCESSES, ...REFUSALS, ...ACCIDENTS, "unbonded", "jailed", "slashed", ...VOTES]
+      : ["ok"];
   expect(wanted.filter((label) => !seen.has(label))).toEqual([]);
 });

@@ -1,10 +1,12 @@
 // Actions become signed transactions here, and some of them go wrong on the way.
+
 import { concatBytes, toHex } from "../../src/protocol/bytes.js";
 import { decodeTransaction, encodeTransaction } from "../../src/protocol/transaction-codec.js";
 import type { MockChain, TxOptions } from "../support/chain.js";
 import type { Seeded } from "../support/seeded.js";
 import { type Action, openingActions, randomAction } from "./actions.js";
 import { type Books, type Intent, type Moment, runIntent } from "./model.js";
+import { ballotActions, deployGovernance } from "./voting.js";
 import { keyOf, PEOPLE, type World } from "./world.js";
 
 export class Traffic {
@@ -21,7 +23,7 @@ export class Traffic {
 
   opening(chain: MockChain, books: Books, moment: Moment) {
     const expected = books.copy();
-    return openingActions().map((action) =>
+    return [...openingActions(), deployGovernance].map((action) =>
       this.#send(this.#sign(chain, expected, action), expected, moment),
     );
   }
@@ -29,9 +31,13 @@ export class Traffic {
   /** Each is signed as if those before it had run. */
   next(chain: MockChain, books: Books, moment: Moment) {
     const expected = books.copy();
-    return this.random.times(this.random.below(14), () =>
+    const ballots = ballotActions(this.random, expected, moment.height).map((action) =>
+      this.#send(this.#sign(chain, expected, action), expected, moment),
+    );
+    const others = this.random.times(this.random.below(14), () =>
       this.#send(this.#choose(chain, expected, moment), expected, moment),
     );
+    return [...ballots, ...others];
   }
 
   #send(intent: Intent, expected: Books, moment: Moment) {

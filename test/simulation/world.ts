@@ -39,6 +39,7 @@ export function openingBooks() {
     books.once(`validator/${name}`);
   }
   books.add("private/sender", SAVINGS);
+  books.add("block reward", BLOCK_REWARD);
   return books;
 }
 

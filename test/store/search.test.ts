@@ -199,3 +199,21 @@ test("a newer version is refused, and files whose salt is lost are not believed"
 test("terms are those that version 1 stored", () => {
   expect(termOfFilter([1, 2], { account: ann, program: token })).toMatchInlineSnapshot(`553384821767307`);
 });
+
+test("the index of a node that prunes stays within twice its window, and is whole across a restart", async () => {
+  const modelled = new Modelled();
+  const [window, rows] = [24, 4_096];
+  const total = () =>
+    modelled.index.find({ filter: {}, order: "asc", skip: 0, limit: 1, lastHeight: modelled.blocks.length })
+      .total;
+  for (let height = 1; height <= 5 * window; height++) {
+    modelled.add(rows);
+    modelled.index.forgetBelow(BigInt(Math.max(0, height - window)));
+    await modelled.index.idle();
+    expect(total()).toBeGreaterThanOrEqual(Math.min(height, window) * rows);
+    expect(total()).toBeLessThanOrEqual((2 * window + 8) * rows);
+  }
+  const before = total();
+  await modelled.restart();
+  expect([modelled.index.gap, total()]).toEqual([undefined, before]);
+});

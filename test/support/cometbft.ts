@@ -11,6 +11,7 @@ import {
 } from "../../src/node/cometbft/config.js";
 import { createIdentity } from "../../src/node/cometbft/identity.js";
 import { spawnCometbft } from "../../src/node/cometbft/process.js";
+import { peerRules } from "../../src/node/exposure.js";
 import type { Child } from "../../src/system/child.js";
 import { freePort } from "./ports.js";
 import { tempDir } from "./temp.js";
@@ -72,7 +73,10 @@ export async function startCometbft(options: Options) {
   const host = "127.0.0.1";
   const addresses = { p2p: { host, port: await freePort() }, rpc: { host, port: await freePort() } };
   const { consensusKey } = createIdentity(home);
-  writeCometbftConfig(home, mergeSettings(tunedSettings({ name: "test", ...addresses }), config));
+  writeCometbftConfig(
+    home,
+    mergeSettings(tunedSettings({ name: "test", ...addresses, peerRules: peerRules(addresses) }), config),
+  );
   writeFileSync(join(home, "config", "genesis.json"), JSON.stringify(await genesis(consensusKey)));
 
   const url = `http://${host}:${addresses.rpc.port}`;

@@ -29,6 +29,11 @@ export const COMPATIBLE_CHANGES: readonly CompatibleChange[] = [
     "Wallet.sync.$1?.afresh?: boolean | undefined (writable)",
     "Wallet.sync.$1?: {…}",
   ]),
+  {
+    was: "nssa-chain operations.register.$1: Registration",
+    now: 'nssa-chain operations.register.$1: HeldKey & Omit<Registration, "consensusSeed">',
+    reason: "It takes every Registration still, and a key's proof in place of its secret.",
+  },
 ];
 
 function widened(now: string, lines: string[]): CompatibleChange[] {

@@ -1,4 +1,6 @@
 // One block, from its first event to its app hash. It trusts no earlier check: replay skips them all.
+
+import { type Enactment, enact } from "../../governance/enact.js";
 import type { Ledger } from "../../ledger/ledger.js";
 import { sha256Binary } from "../../platform/hashes.js";
 import { Refusal } from "../../protocol/refusal.js";
@@ -8,6 +10,7 @@ import type { SearchedTransaction } from "../../store/search/batch.js";
 import type { PendingBlock } from "../../store/types.js";
 import type { Candidate, Candidates, Verdict } from "../candidates.js";
 import type { AppEvent, Awaitable, BlockInfo, BlockResult, TxResult } from "../consensus-interface.js";
+import { consensusChanges } from "./governance.js";
 import { BlockResults } from "./results.js";
 import { recordMilestone } from "./retention.js";
 import { blockStakingContext } from "./staking.js";
@@ -21,11 +24,19 @@ export class BlockRun {
   readonly #candidates: Candidates;
   readonly #ledger: Ledger;
   readonly #results = new BlockResults();
+  readonly #enactment: Enactment | undefined;
   #gasLeft: bigint;
   #usedGas = 0n;
 
-  /** `ledger` writes to `pending`. */
-  constructor(ledger: Ledger, candidates: Candidates, pending: PendingBlock, info: BlockInfo) {
+  /** `ledger` writes to `pending`, under the rules that any `enactment` brings. */
+  constructor(
+    ledger: Ledger,
+    candidates: Candidates,
+    pending: PendingBlock,
+    info: BlockInfo,
+    enactment?: Enactment,
+  ) {
+    this.#enactment = enactment;
     this.info = info;
     this.#pending = pending;
     this.#candidates = candidates;
@@ -42,7 +53,9 @@ export class BlockRun {
   }
 
   begin(): readonly AppEvent[] {
-    return beginStakingBlock(blockStakingContext(this.#ledger), this.info);
+    const context = blockStakingContext(this.#ledger);
+    const enacted = this.#enactment ? [enact(this.#ledger, context, this.#enactment)] : [];
+    return [...enacted, ...beginStakingBlock(context, this.info)];
   }
 
   deliver(bytes: Uint8Array): Awaitable<TxResult> {
@@ -66,7 +79,12 @@ export class BlockRun {
     ledger.tickClock();
     recordMilestone(this.#pending, ledger.chain.parameters, this.info);
     assertSupply(this.#pending, ledger.finish());
-    return { appHash: this.#pending.root(), events, validatorUpdates };
+    return {
+      appHash: this.#pending.root(),
+      events,
+      validatorUpdates,
+      ...(this.#enactment && { consensusParams: consensusChanges(this.#enactment) }),
+    };
   }
 
   commit(): void {

@@ -1,41 +1,58 @@
 // InitChain: from the genesis file's app state to the first state.
-import { type AppState, decodeAppState, genesisSupply } from "../../genesis/index.js";
+
+import { type AppState, genesisSupply } from "../../genesis/index.js";
 import { type Chain, writeChain } from "../../ledger/chain.js";
 import { Ledger } from "../../ledger/ledger.js";
 import { writeSupply } from "../../ledger/supply.js";
 import { CLOCK_ACCOUNTS } from "../../programs/clock.js";
 import { FAUCET_SEED } from "../../programs/faucet.js";
 import { VAULT_SEED_PREFIX } from "../../programs/vault.js";
-import { sha256, utf8 } from "../../protocol/bytes.js";
+import { sha256 } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { type AccountId, type ProgramId, publicPda } from "../../protocol/ids.js";
 import { commitmentOf, initNullifier } from "../../protocol/private-account.js";
-import { programKey, TABLE } from "../../protocol/state-keys.js";
+import { keysKey, programKey } from "../../protocol/state-keys.js";
+import { BASE_CIRCUITS } from "../../protocol/versions.js";
 import { assertSupply, initStaking } from "../../staking/index.js";
 import type { StateReader } from "../../state/view.js";
 import type { PendingBlock } from "../../store/types.js";
-import { type KeyManifest, parseKeyManifest } from "../../zk/keys/manifest.js";
+import { decodeKeyManifest, encodeKeyManifest, type KeyManifest } from "../../zk/keys/manifest.js";
 import type { InitChainRequest, ValidatorUpdate } from "../consensus-interface.js";
+import { type ChainStart, type FirstLedger, resumeChain } from "./resume-chain.js";
 import { blockStakingContext, rulesOf } from "./staking.js";
 
-const KEYS_KEY = Uint8Array.of(TABLE.keys);
+const KEYS_KEY = keysKey(BASE_CIRCUITS);
 const NO_HASH = new Uint8Array(32);
 
 export function readKeyManifest(state: StateReader): KeyManifest | undefined {
   const bytes = state.get(KEYS_KEY);
-  return bytes && parseKeyManifest(JSON.parse(new TextDecoder().decode(bytes)));
+  return bytes && decodeKeyManifest(bytes);
 }
 
-/** Gives the first validator set. */
-export function writeGenesis(state: PendingBlock, request: InitChainRequest): ValidatorUpdate[] {
-  const genesis = decodeAppState(request.appState);
-  const chain = chainOf(genesis, request.chainId);
+/** Gives the first validator set. If the genesis names an export, `state` holds that already. */
+export function writeGenesis(
+  state: PendingBlock,
+  genesis: AppState,
+  request: InitChainRequest,
+): ValidatorUpdate[] {
+  const height = request.initialHeight > 1n ? request.initialHeight - 1n : 0n;
+  const start = { chainId: request.chainId, height, timeMs: request.timeMs };
+  const { ledger, validators } = (genesis.exported ? resumeChain : foundChain)(state, genesis, start);
+  assertSupply(state, ledger.finish());
+
+  // The keys come after the id, so that a dev node which starts without them stays the same chain to wallets.
+  writeChain(state, { ...ledger.chain, genesisId: state.root() });
+  if (genesis.keys) state.set(KEYS_KEY, encodeKeyManifest(genesis.keys));
+  return validators;
+}
+
+function foundChain(state: PendingBlock, genesis: AppState, start: ChainStart): FirstLedger {
+  const chain = chainOf(genesis, start.chainId);
   writeChain(state, chain);
   writeSupply(state, { genesis: genesisSupply(genesis), publicTotal: 0n, privateTotal: 0n });
   for (const { program } of genesis.programs) state.set(programKey(program.id), program.bytecode);
 
-  const height = request.initialHeight > 1n ? request.initialHeight - 1n : 0n;
-  const ledger = new Ledger(rulesOf(chain), state, { height, timeMs: request.timeMs });
+  const ledger = new Ledger(rulesOf(chain), state, start);
   for (const { id, account } of genesis.accounts) ledger.accounts.set(id, account);
   ledger.pool.addDummy();
   for (const { id, account, output } of genesis.privateAccounts) {
@@ -43,13 +60,7 @@ export function writeGenesis(state: PendingBlock, request: InitChainRequest): Va
     ledger.pool.add([change], account.balance, 0n, NO_HASH);
   }
   for (const payout of genesis.faucetPayouts) payOut(ledger, genesis, payout.recipient, payout.amount);
-  const validators = initStaking(blockStakingContext(ledger), genesis.validators);
-  assertSupply(state, ledger.finish());
-
-  // The keys come after the id, so that a dev node which starts without them stays the same chain to wallets.
-  writeChain(state, { ...chain, genesisId: state.root() });
-  if (genesis.keys) state.set(KEYS_KEY, utf8(JSON.stringify(genesis.keys, sortKeys)));
-  return validators;
+  return { ledger, validators: initStaking(blockStakingContext(ledger), genesis.validators) };
 }
 
 /** The ids are genesis's own, not this release's, so that any later release replays the chain. */
@@ -63,6 +74,7 @@ function chainOf(genesis: AppState, chainId: string): Chain {
   const clockProgram = builtIn(genesis, "clock");
   const faucet = builtIn(genesis, "faucet");
   return {
+    protocol: genesis.protocol,
     chainId,
     genesisId: NO_HASH,
     parameters: genesis.parameters,
@@ -84,10 +96,4 @@ function payOut(ledger: Ledger, genesis: AppState, recipient: AccountId, amount:
     recipient_id: recipient,
     amount,
   });
-}
-
-/** Two copies of one genesis may order an object's keys differently, and must give one app hash. */
-function sortKeys(_key: string, value: unknown): unknown {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }

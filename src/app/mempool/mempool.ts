@@ -133,10 +133,12 @@ export class Mempool {
 
   blockCommitted(block: Pick<BlockRun, "included" | "declaredGas" | "usedGas">): void {
     this.#commits++;
+    const rulesBefore = this.#committed.chain;
     this.#committed = this.#openLedger();
     this.#openTrial = undefined;
     this.#pace.committed(block.usedGas);
     this.#queue.blockCommitted(block.included);
+    if (this.#committed.chain !== rulesBefore) this.#changeRules();
     this.#expire();
     const hadRoom = this.#pace.hadRoom(block);
     this.#offers?.blockCommitted(this.#commits, hadRoom);
@@ -158,6 +160,13 @@ export class Mempool {
 
   get #blockGasMax(): bigint {
     return this.#committed.chain.parameters.fees.blockGasMax;
+  }
+
+  #changeRules(): void {
+    this.#pace.setCap(this.#blockGasMax);
+    this.#queue.replaceAll(({ candidate, verified }) => this.#candidates.reopen(candidate, verified));
+    for (const { candidate } of [...this.#queue.ready, ...this.#queue.early])
+      this.#candidates.keep(candidate);
   }
 
   /** Opened at its first use, so that CometBFT has its answer to Commit before the queue is run again. */
@@ -198,6 +207,10 @@ export class Mempool {
 
   #admit(candidate: Candidate, verified: Verdict): CheckResult | Refusal {
     if (verified instanceof Refusal) return verified;
+    if (!this.#candidates.isCurrent(candidate)) {
+      const reopened = this.#candidates.reopen(candidate, verified);
+      return reopened instanceof Refusal ? reopened : this.#admit(reopened.candidate, reopened.verified);
+    }
     const trial = this.#trial();
     const copy = this.#queue.get(candidate.hash);
     if (copy) return this.#takeAgain(copy);

@@ -25,7 +25,7 @@ interface Totals {
 }
 
 export class Pace {
-  readonly #blockGasMax: number;
+  #blockGasMax: number;
   readonly #isMeasured: boolean;
   readonly #now: () => number;
   #gas: number;
@@ -42,6 +42,12 @@ export class Pace {
     this.#now = now;
     this.#committedAt = now();
     this.#gas = isMeasured ? Math.min(this.#blockGasMax, PACED_GAS_MIN) : this.#blockGasMax;
+  }
+
+  /** After a vote. */
+  setCap(blockGasMax: bigint): void {
+    this.#blockGasMax = Number(blockGasMax);
+    this.#gas = this.#isMeasured ? Math.min(this.#blockGasMax, this.#gas) : this.#blockGasMax;
   }
 
   /** A block's worth, in gas used. */

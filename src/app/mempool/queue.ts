@@ -12,8 +12,9 @@ import type { Candidate } from "../candidates.js";
 export const NONCE_GAP_MAX = 10_000n;
 
 export interface Entry {
-  readonly candidate: Candidate;
-  readonly verified: VerifiedTransaction;
+  /** Only `replaceAll` changes these two. */
+  candidate: Candidate;
+  verified: VerifiedTransaction;
   /** On the mempool's clock. */
   readonly acceptedAtMs: number;
   /** Counted in commits: when it came, when it last ran here, and when CometBFT last showed that it has it. */
@@ -153,6 +154,21 @@ export class Queue {
   drop(entry: Entry, refusal: Refusal): void {
     this.#onDropped(entry, refusal);
     this.#dropOrphans(this.#remove(entry));
+  }
+
+  /** Puts each transaction under new rules, in its place, and drops those that they refuse. */
+  replaceAll(reopen: (entry: Entry) => Pick<Entry, "candidate" | "verified"> | Refusal): void {
+    for (const entry of [...this.#byHash.values()]) {
+      if (!this.has(entry)) continue;
+      const reopened = reopen(entry);
+      if (reopened instanceof Refusal) {
+        this.drop(entry, reopened);
+        continue;
+      }
+      const entries = this.ready.has(entry) ? this.ready : this.early;
+      entries.intrinsicGas += reopened.candidate.intrinsicGas - entry.candidate.intrinsicGas;
+      Object.assign(entry, reopened);
+    }
   }
 
   /** `included` has every transaction of the block, by its hash. */

@@ -1,16 +1,20 @@
 import { z } from "zod";
+import { EXPORT_CHUNK_BYTES_MAX } from "../../genesis/export-file.js";
 import { readAccount } from "../../ledger/accounts.js";
-import { readLastBlock } from "../../ledger/chain.js";
+import { chainIn, readLastBlock } from "../../ledger/chain.js";
 import { readSupply } from "../../ledger/supply.js";
 import { concatBytes, equalBytes, toHex } from "../../protocol/bytes.js";
 import { formatAccountId, formatId, type ProgramId, tryParseId } from "../../protocol/ids.js";
 import { parametersToJson } from "../../protocol/parameters.js";
+import { PROPOSERS_MAX } from "../../protocol/proposal-queries.js";
 import { accountToJson, NONCES_MAX, PROGRAMS_PAGE_MAX } from "../../protocol/queries.js";
 import { Refusal } from "../../protocol/refusal.js";
 import { accountKey, programKey, TABLE } from "../../protocol/state-keys.js";
 import { quote } from "../../protocol/text.js";
 import { queryStakes, queryValidator, queryValidators, stakingTotals } from "../../staking/index.js";
+import { totalSupply } from "../../staking/supply.js";
 import { KEY_BYTES_MAX, prefixRange } from "../../state/view.js";
+import { readPart } from "../../system/files.js";
 import { bytecodeName } from "../../vm/bytecode/codec.js";
 import { readKeyManifest } from "../blocks/init-chain.js";
 import {
@@ -34,10 +38,11 @@ function programIdOf({ rules }: QueryContext, text: string): ProgramId {
   );
 }
 
-const idList = z.preprocess(
-  (value) => (typeof value === "string" ? value.split(",") : value),
-  z.array(z.unknown()).max(NONCES_MAX).pipe(z.array(publicIdField)),
-);
+const idList = (max: number): z.ZodType<Uint8Array[]> =>
+  z.preprocess(
+    (value) => (typeof value === "string" ? value.split(",") : value),
+    z.array(z.unknown()).max(max).pipe(z.array(publicIdField)),
+  );
 
 const storeKey = hexField.refine(
   (key) => key.length > 0 && key.length <= KEY_BYTES_MAX,
@@ -46,24 +51,46 @@ const storeKey = hexField.refine(
 
 type Names = "chain" | "parameters" | "supply" | "account" | "nonces" | "program" | "programs" | "store";
 
-export const PUBLIC_STATE_QUERIES: QueryHandlers<Names | "validators" | "validator" | "stakes"> = {
-  chain: handler({}, ({ state, rules: { chain } }) => ({
-    chain_id: chain.chainId,
-    genesis_id: toHex(chain.genesisId),
-    height: String(state.height),
-    time_ms: String(readLastBlock(state).timeMs),
-    built_in_programs: Object.fromEntries(chain.builtIns.map(({ name, id }) => [name, formatId(id)])),
-    keys_label: readKeyManifest(state)?.label ?? null,
-    parameters: parametersToJson(chain.parameters),
-  })),
+export const PUBLIC_STATE_QUERIES: QueryHandlers<
+  Names | "validators" | "validator" | "stakes" | "proposals" | "export-chunk"
+> = {
+  chain: handler({}, ({ state }) => {
+    const chain = chainIn(state);
+    return {
+      chain_id: chain.chainId,
+      genesis_id: toHex(chain.genesisId),
+      height: String(state.height),
+      time_ms: String(readLastBlock(state).timeMs),
+      built_in_programs: Object.fromEntries(chain.builtIns.map(({ name, id }) => [name, formatId(id)])),
+      keys_label: readKeyManifest(state)?.label ?? null,
+      parameters: parametersToJson(chain.parameters),
+      protocol_version: chain.protocol.version,
+    };
+  }),
 
-  parameters: handler({}, ({ rules }) => parametersToJson(rules.chain.parameters)),
+  parameters: handler({}, ({ state }) => parametersToJson(chainIn(state).parameters)),
+
+  proposals: handler(
+    { proposers: idList(PROPOSERS_MAX).default([]) },
+    ({ state, proposals }, { proposers }) => proposals.list(state, proposers),
+  ),
+
+  "export-chunk": handler(
+    { offset: wholeField(0, Number.MAX_SAFE_INTEGER), length: wholeField(1, EXPORT_CHUNK_BYTES_MAX) },
+    ({ exportFile = "" }, { offset, length }) => {
+      try {
+        return { chunk: Buffer.from(readPart(exportFile, offset, length)).toString("base64") };
+      } catch {
+        throw new Refusal("not-found", "This node has no export to serve. Ask another.");
+      }
+    },
+  ),
 
   supply: handler({}, ({ state }) => {
     const { genesis, publicTotal, privateTotal } = readSupply(state);
     const { minted, burned, stake, unbonding, rewards } = stakingTotals(state);
     return {
-      total: String(genesis + minted - burned),
+      total: String(totalSupply(state)),
       genesis: String(genesis),
       minted: String(minted),
       burned: String(burned),
@@ -84,7 +111,7 @@ export const PUBLIC_STATE_QUERIES: QueryHandlers<Names | "validators" | "validat
     (_, { account_id: id }) => accountKey(id),
   ),
 
-  nonces: handler({ account_ids: idList }, ({ state, mempool }, { account_ids: ids }) => ({
+  nonces: handler({ account_ids: idList(NONCES_MAX) }, ({ state, mempool }, { account_ids: ids }) => ({
     nonces: ids.map((id) => String(readAccount(state, id).nonce)),
     next_nonces: ids.map((id) => String(mempool.nextNonce(id))),
   })),
@@ -130,14 +157,14 @@ export const PUBLIC_STATE_QUERIES: QueryHandlers<Names | "validators" | "validat
 
   validators: {
     pathField: "after",
-    answer: ({ state, rules }, request) => queryValidators(state, rules.chain.parameters, request),
+    answer: ({ state }, request) => queryValidators(state, chainIn(state).parameters, request),
   },
   validator: {
     pathField: "validator",
-    answer: ({ state, rules }, request) => queryValidator(state, rules.chain.parameters, request),
+    answer: ({ state }, request) => queryValidator(state, chainIn(state).parameters, request),
   },
   stakes: {
     pathField: "account_id",
-    answer: ({ state, rules }, request) => queryStakes(state, rules.chain.parameters, request),
+    answer: ({ state }, request) => queryStakes(state, chainIn(state).parameters, request),
   },
 };

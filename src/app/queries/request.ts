@@ -1,4 +1,5 @@
 // Reading a query's request, from JSON or from its path.
+
 import { z } from "zod";
 import type { Rules } from "../../ledger/ledger.js";
 import { fromHex, fromLittleEndian } from "../../protocol/bytes.js";
@@ -11,10 +12,14 @@ import type { SearchIndex } from "../../store/search/index.js";
 import type { CommittedState } from "../../store/types.js";
 import type { Awaitable } from "../consensus-interface.js";
 import type { Mempool } from "../mempool/mempool.js";
+import type { Proposals } from "../proposals.js";
 import type { Verifier } from "../verifier/verifier.js";
 
 export interface QueryNode {
+  /** Of the next block. What is in force at a height is in its state. */
   readonly rules: Rules;
+  readonly proposals: Proposals;
+  readonly exportFile: string | undefined;
   readonly mempool: Mempool;
   readonly verifier: Verifier;
   readonly keysDirectory: string | undefined;

@@ -14,7 +14,7 @@ import {
 } from "../../protocol/queries.js";
 import type { Refusal } from "../../protocol/refusal.js";
 import type { Transaction, UnsignedTransaction } from "../../protocol/transaction.js";
-import { decodeTransaction, encodeTransaction } from "../../protocol/transaction-codec.js";
+import { decodeTransactionIn, encodeTransaction } from "../../protocol/transaction-codec.js";
 import { Overlay } from "../../state/overlay.js";
 import type { CallRecord } from "../../vm/execution.js";
 import { decodeInstruction, valuesToJson } from "../../vm/values.js";
@@ -29,7 +29,7 @@ export const SIMULATION_QUERIES: QueryHandlers<"simulate"> = {
 
 async function simulate(context: QueryContext, bytes: Uint8Array): Promise<SimulationJson> {
   try {
-    const given = decodeTransaction(bytes);
+    const given = decodeTransactionIn(context.rules.chain.protocol, bytes);
     checkSigners(context.rules.chain, given.message);
     if (given.kind === "private") checkPrivateMessage(given.message);
     if (given.kind !== "deployment") return run(context, given, undefined);

@@ -18,7 +18,7 @@ import { Lane } from "./lane.js";
 import { ProofBatcher, type VerifyBatch } from "./proof-batcher.js";
 import { packSignatures, SignatureBatcher } from "./signature-batcher.js";
 
-/** All of genesis that a verdict depends on. */
+/** All of the chain that a verdict depends on. */
 export interface VerifierChain {
   readonly keys?: KeyManifest | undefined;
   readonly feeProgram: ProgramId;
@@ -26,8 +26,8 @@ export interface VerifierChain {
 
 /** Bad input gets a verdict. A rejection is a local fault. */
 export interface Verifier {
-  /** Rejects if a verifying key is unsafe. */
-  useChain(chain: VerifierChain): Promise<void>;
+  /** The keys must be safe. */
+  useChain(chain: VerifierChain): void;
   checkWitnesses(messageHash: Uint8Array, witnesses: readonly Witness[]): Awaitable<boolean>;
   checkBytecode(bytecode: Uint8Array): Promise<ProgramId | Refusal>;
   /** Calls made side by side are verified together, for about a third of the work. */
@@ -45,7 +45,7 @@ const THREADS_MAX = 4;
 export function privacyDisabled(): Refusal {
   return new Refusal(
     "privacy-disabled",
-    "This chain's genesis has no proving keys, so it takes no private transactions.",
+    "This chain has no proving keys, so it takes no private transactions.",
   );
 }
 
@@ -70,8 +70,7 @@ export function createVerifier({ threads }: VerifierOptions): Verifier {
   };
 
   return {
-    async useChain({ keys, feeProgram }) {
-      if (keys) await (await import("./proofs.js")).verifierFor(keys);
+    useChain({ keys, feeProgram }) {
       proofs = keys && proofBatcher(keys, feeProgram);
     },
     checkWitnesses(messageHash, witnesses) {

@@ -21,6 +21,7 @@ interface Options {
   readonly out: string;
   readonly name: string;
   readonly circuits?: string;
+  readonly only?: readonly string[];
   readonly entropyFile?: string;
   readonly json?: boolean;
 }
@@ -102,6 +103,7 @@ export function command(): Command {
 
   withStart(step("init", "Start a ceremony from a public powers-of-tau file"))
     .requiredOption("--out <dir>", "a new folder for the first keys")
+    .option("--only <circuits...>", "make keys for just these, such as those that an upgrade adds")
     .action(init);
   step("contribute", "Mix a secret of your own into the keys, and forget it")
     .argument("<dir>", "the folder that you were handed")

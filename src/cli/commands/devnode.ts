@@ -26,6 +26,7 @@ interface Options extends ListenOptions {
   readonly config?: string;
   readonly chainId?: string;
   readonly private: boolean;
+  readonly upgrade: boolean;
   readonly quiet?: boolean;
   readonly json?: boolean;
 }
@@ -49,6 +50,7 @@ export function command(): Command {
     .option("--config <file>", "a genesis config of your own, as `nssa genesis generate` takes")
     .option("--chain-id <id>", "the new chain's id (default: nssa-devnode)")
     .option("--no-private", "make no proving keys, and refuse private transactions")
+    .option("--no-upgrade", "leave a saved chain on its protocol (default: vote it to the newest)")
     .option("--quiet", "do not print each transaction")
     .option("--json", "print one JSON value once the node is ready")
     .addHelpText("after", "\nExamples:\n  nssa devnode\n  nssa devnode --dir my-chain --block-time 0.5")
@@ -73,6 +75,7 @@ async function serve(options: Options): Promise<void> {
     walletHome: options.wallet,
     genesis: { preset, file: config, chainId },
     privacy: options.private,
+    upgrade: options.upgrade,
     progress: terminalProgress(),
   });
   try {

@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
 import { Command, Option } from "commander";
+import type { GenesisDocument } from "../../genesis/document.js";
+import { generateFromExport, inheritedSettings, outlineExport } from "../../genesis/from-export.js";
 import {
   checkRewardRoom,
   formatGenesis,
@@ -18,18 +20,19 @@ import { writeFileAtomic } from "../../system/files.js";
 import { print, printNotice } from "../../system/terminal.js";
 import {
   assertSafeToProveWith,
-  checkKeyFiles,
   checkVerifyingKeys,
   type KeySet,
   localKeySet,
-  readKeySet,
+  readSoundKeySet,
 } from "../../zk/keys/index.js";
+import type { KeyManifest } from "../../zk/keys/manifest.js";
 import { printJson, printTable, terminalProgress } from "../output.js";
 
 interface GenerateOptions {
   readonly preset?: string;
   readonly config?: string;
   readonly validator?: readonly string[];
+  readonly fromExport?: string;
   readonly chainId?: string;
   readonly time?: string;
   readonly keys?: string | false;
@@ -56,6 +59,10 @@ export function command(): Command {
     )
     .option("--config <file>", "settings and funded accounts, in TOML or JSON")
     .option("--validator <files...>", "the validator.json that `nssa init` wrote, for each operator")
+    .option(
+      "--from-export <file>",
+      "go on from the state that `nssa export` wrote, with only these validators",
+    )
     .option("--chain-id <id>", "in place of the config's")
     .option("--time <time>", "when the network starts, such as 2030-01-31T12:00:00Z (default: now)")
     .option("--keys <dir>", "the proving keys, such as a ceremony's (default: this machine's local keys)")
@@ -83,17 +90,30 @@ async function generate(options: GenerateOptions): Promise<void> {
     throw new NssaError("file-exists", `${printable(out)} exists already.`, {
       hint: "Pass --force to replace it, or --out to write elsewhere.",
     });
-  const config = loadGenesisConfig({
+  const settings = {
     preset: options.preset ?? (options.config === undefined ? "testnet" : undefined),
     file: options.config,
     overrides: { chain_id: options.chainId, genesis_time: options.time },
-  });
+  };
+  const config = loadGenesisConfig(settings);
   for (const warning of config.warnings) printNotice(`Warning: ${warning}`);
   const validators = (options.validator ?? []).map(readValidatorFile);
+  const { fromExport } = options;
+  let documentWith = (keys?: KeyManifest): GenesisDocument => generateGenesis(config, { validators, keys });
+  if (fromExport !== undefined) {
+    if (options.keys === false)
+      throw new NssaError("usage", "--no-keys would freeze the export's private accounts.", {
+        hint: "Leave it out.",
+      });
+    const operators = [...config.validators, ...validators].map(({ operator }) => operator);
+    const outline = await outlineExport(fromExport, [...operators, ...config.accounts.map(({ id }) => id)]);
+    const resumed = loadGenesisConfig({ ...settings, inherited: inheritedSettings(outline) });
+    documentWith = (keys) => generateFromExport(outline, resumed, { validators, keys });
+  }
   // Once without keys, so that a slip in the config shows before minutes go into making them.
-  generateGenesis(config, { validators });
-  const keySet = await keySetFor(options.keys);
-  const genesis = parseGenesis(generateGenesis(config, { validators, keys: keySet?.manifest }));
+  documentWith();
+  const keySet = await keySetFor(options.keys ?? (fromExport === undefined ? undefined : false));
+  const genesis = parseGenesis(documentWith(keySet?.manifest));
   writeFileAtomic(out, formatGenesis(genesis.document));
 
   const summary = summarizeGenesis(genesis);
@@ -103,17 +123,15 @@ async function generate(options: GenerateOptions): Promise<void> {
   print(`Wrote ${out}`);
   printSummary(summary);
   if (keySet) print("", `Each node needs a copy of the proving keys in ${keySet.directory}`);
+  if (summary.export?.is_embedded === false)
+    print("", `Each validator needs a copy of ${fromExport} too, for \`nssa init --export\`.`);
   if (peers.length > 0) print(`Peers: ${peers.join(",")}`);
 }
 
 async function keySetFor(directory: string | false | undefined): Promise<KeySet | undefined> {
   if (directory === false) return undefined;
   if (directory === undefined) return localKeySet({ progress: terminalProgress() });
-  const keySet = readKeySet(directory);
-  assertSafeToProveWith(keySet.manifest);
-  await checkKeyFiles(keySet.manifest, directory);
-  await checkVerifyingKeys(keySet.manifest);
-  return keySet;
+  return readSoundKeySet(directory);
 }
 
 async function validate(file: string, { json }: { readonly json?: boolean }): Promise<void> {
@@ -134,9 +152,18 @@ function printSummary(summary: GenesisSummary): void {
     ["Chain id", summary.chain_id],
     ["Genesis hash", summary.genesis_hash],
     ["Starts", summary.genesis_time],
+    ["Protocol", String(summary.protocol_version)],
+    ...(summary.export
+      ? [
+          [
+            "Goes on from",
+            `${summary.export.chain_id} at height ${summary.export.height}, app hash ${summary.export.app_hash}`,
+          ],
+        ]
+      : []),
     ["Supply", summary.supply],
     ["Accounts", `${summary.public_accounts} public, ${summary.private_accounts} private`],
-    ["Programs", summary.programs.join(", ")],
+    ["Programs", summary.programs.join(", ") || "those of the export"],
     ["Proving keys", KEY_NOTES[summary.keys ?? "none"]],
   ]);
   print("");
@@ -144,4 +171,5 @@ function printSummary(summary: GenesisSummary): void {
     ["Validator", "Stake", "Power", "Consensus key", "Operator"],
     ...summary.validators.map((v) => [v.name, v.stake, v.power, v.consensus_key, v.operator]),
   ]);
+  for (const warning of summary.warnings) printNotice(`Warning: ${warning}`);
 }

@@ -3,6 +3,7 @@ import { type InitOptions, initHome } from "../../network/init.js";
 import { handOverOf } from "../../node/home/create.js";
 import { DEFAULT_HOME, handOverFile } from "../../node/home/home.js";
 import { print } from "../../system/terminal.js";
+import { warnOfExposure } from "../network/exposure.js";
 import {
   basePortOption,
   homeOption,
@@ -16,7 +17,9 @@ import {
 import { nssaCommand, pathFlag, shortPath } from "../network/paths.js";
 import { printJson, printTable, terminalProgress } from "../output.js";
 
-type Flags = Omit<InitOptions, "ports" | "peers"> & {
+type Flags = Omit<InitOptions, "ports" | "peers" | "sentries" | "shielded"> & {
+  readonly sentry?: string[];
+  readonly sentryFor?: string[];
   readonly home: string;
   readonly peer?: string[];
   readonly basePort?: string;
@@ -25,7 +28,7 @@ type Flags = Omit<InitOptions, "ports" | "peers"> & {
 
 const EXAMPLES = `
 Examples:
-  nssa init --name north --listen 0.0.0.0 --external-address north.example.org
+  nssa init --name north --p2p-listen 0.0.0.0 --external-address north.example.org
   nssa init --genesis genesis.json --keys keys --peer south.json
   nssa init --preset localnet      a chain of your own, with one validator`;
 
@@ -38,10 +41,17 @@ export function command(): Command {
       new Option("--genesis <file>", "install this genesis").conflicts(["preset", "config", "chainId"]),
     )
     .option("--genesis-hash <hex>", "refuse a genesis with any other hash")
+    .option("--peer <peer>", "node-id@host:port, or another home's validator.json; repeat for more", repeated)
+    .option("--export <file>", "the export that the genesis names (default: state.export beside it)")
+    .addOption(
+      new Option("--sentry <peer>", "have only these peers, and stay unknown to others; repeat for more")
+        .argParser(repeated)
+        .conflicts(["peer", "sentryFor"]),
+    )
+    .option("--sentry-for <peer>", "stand in front of this validator, and keep its address secret", repeated)
     .option(
-      "--peer <peer>",
-      "node-id@host:port, or another home's validator.json; repeat for more",
-      repeated,
+      "--remote-signer <address>",
+      "listen here for the signer of the consensus key: host:port or unix://path",
     );
   withChainOptions(init, "make a one-validator chain from this preset");
   return withAppOptions(withReachOptions(init))
@@ -49,8 +59,15 @@ export function command(): Command {
     .addOption(jsonOption())
     .addHelpText("after", EXAMPLES)
     .action(async (flags: Flags) => {
-      const options = { ...flags, peers: flags.peer ?? [], ports: loneNodePorts(flags.basePort) };
+      const options = {
+        ...flags,
+        peers: flags.peer ?? [],
+        sentries: flags.sentry,
+        shielded: flags.sentryFor,
+        ports: loneNodePorts(flags.basePort),
+      };
       const { home, genesis } = await initHome(flags.home, options, terminalProgress());
+      warnOfExposure(home.path);
       const { name, consensus_key, operator, peer } = handOverOf(home);
       const chain = { chain_id: genesis?.chainId ?? null, genesis_hash: genesis?.hash ?? null };
       if (flags.json) return printJson({ home: home.path, name, consensus_key, operator, peer, ...chain });

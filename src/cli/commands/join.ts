@@ -3,7 +3,8 @@ import { type JoinOptions, joinNetwork } from "../../network/join.js";
 import type { StateSyncOptions } from "../../network/state-sync.js";
 import { DEFAULT_HOME } from "../../node/home/home.js";
 import { NssaError } from "../../protocol/errors.js";
-import { print } from "../../system/terminal.js";
+import { print, printNotice } from "../../system/terminal.js";
+import { warnOfExposure } from "../network/exposure.js";
 import {
   basePortOption,
   homeOption,
@@ -58,6 +59,11 @@ export function command(): Command {
       const ports = loneNodePorts(flags.basePort);
       const options = { ...flags, ports, peers: flags.peer, stateSync: stateSyncOf(flags) };
       const { home, genesis, peers, trust } = await joinNetwork(url, flags.home, options, terminalProgress());
+      warnOfExposure(home.path);
+      if (trust)
+        printNotice(
+          "Until its blocks span the evidence window, this node has to sync again if it meets evidence older than its snapshot. Let a validator's node replay the chain instead.",
+        );
       if (flags.json) {
         const { path, node_id, operator } = home;
         const chain = { chain_id: genesis.chainId, genesis_hash: genesis.hash };

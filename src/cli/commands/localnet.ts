@@ -175,6 +175,24 @@ function addNode(): Command {
     });
 }
 
+function upgrade(): Command {
+  return subcommand(
+    "upgrade",
+    "Move the running nodes to this release, and vote the chain to its newest protocol",
+  )
+    .addOption(ignoredBasePort())
+    .action(async ({ dir, json }: Flags) => {
+      const { upgradeLocalnet } = await import("../../localnet/upgrade.js");
+      const result = await upgradeLocalnet(localnetDir(dir), {
+        progress: terminalProgress(),
+        stop: stopSignal(),
+      });
+      const when = result.previous_version === result.protocol_version ? "already" : "now";
+      if (json) printJson(result);
+      else print(`The localnet runs protocol ${result.protocol_version} ${when}.`);
+    });
+}
+
 function load(): Command {
   const command = subcommand("load", "Send many transfers, and report their rate and latency");
   return withLoad(command.addOption(nodeOption("send only to this node")).addOption(ignoredBasePort()));
@@ -207,7 +225,7 @@ function container(): Command {
 
 export function command(): Command {
   const localnet = new Command("localnet").description("Run a network of validators on this machine");
-  for (const make of [start, status, logs, stop, reset, addNode, load, create, container])
+  for (const make of [start, status, logs, stop, reset, addNode, upgrade, load, create, container])
     localnet.addCommand(make());
   return localnet;
 }

@@ -3,6 +3,7 @@ import { DEFAULT_VALIDATORS } from "../../localnet/localnet.js";
 import { createTestnet, TESTNET_VALIDATORS_MAX, type TestnetOptions } from "../../network/testnet.js";
 import { DEFAULT_BASE_PORT, requestedBasePort } from "../../node/ports.js";
 import { print } from "../../system/terminal.js";
+import { warnOfExposure } from "../network/exposure.js";
 import {
   basePortOption,
   jsonOption,
@@ -35,6 +36,10 @@ export function command(): Command {
       "--host <host[:port]>",
       "where a validator will run; repeat for each (default: all here)",
       repeated,
+    )
+    .option(
+      "--rpc-listen <host>",
+      "where each RPC listens; 127.0.0.1 keeps it private (default: as for peers)",
     );
   return withAppOptions(withChainOptions(testnet, "the genesis preset (default: testnet)"))
     .addOption(basePortOption())
@@ -48,6 +53,7 @@ export function command(): Command {
         { ...flags, validators, hosts, basePort },
         terminalProgress(),
       );
+      for (const { home } of made.nodes.slice(0, 1)) warnOfExposure(home);
       if (flags.json) return printJson(made);
       print(`Chain ${made.chain_id}, with the genesis hash ${made.genesis_hash}`, "");
       printTable([["HOME", "PEER"], ...made.nodes.map(({ home, peer }) => [shortPath(home), peer])]);

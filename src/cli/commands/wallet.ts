@@ -3,7 +3,9 @@ import { addAccountCommands } from "../wallet/account.js";
 import { addAmmCommands } from "../wallet/amm.js";
 import { addAtaCommands } from "../wallet/ata.js";
 import { addChainCommands } from "../wallet/chain-info.js";
+import { addFaucetCommand } from "../wallet/faucet.js";
 import { flag } from "../wallet/flags.js";
+import { addGovernanceCommands } from "../wallet/governance.js";
 import { addConfigCommands, addKeyCommands } from "../wallet/keys.js";
 import { addAuthTransferCommands, addPinataCommands, addVaultCommands } from "../wallet/native.js";
 import { addPendingCommands } from "../wallet/pending.js";
@@ -47,6 +49,8 @@ export function command(): Command {
     addPinataCommands,
     addProgramCommands,
     addStakingCommands,
+    addGovernanceCommands,
+    addFaucetCommand,
     addPendingCommands,
     addChainCommands,
     addConfigCommands,

@@ -1,6 +1,7 @@
+import { sha256, toHex } from "../../protocol/bytes.js";
 import { print } from "../../system/terminal.js";
 import type { KeySet } from "../../zk/keys/files.js";
-import { CIRCUIT_NAMES } from "../../zk/keys/names.js";
+import { type AnyManifest, encodeKeyManifest } from "../../zk/keys/manifest.js";
 import { printTable } from "../output.js";
 
 export const CIRCUITS_OPTION = [
@@ -13,17 +14,17 @@ const TRUST = {
   ceremony: "ceremony",
 } as const;
 
-export function printKeySet({ manifest, directory }: KeySet): void {
+export function printKeySet({ manifest, directory }: KeySet<AnyManifest>): void {
   printTable([
     ["Folder", directory],
     ["Label", TRUST[manifest.label]],
     ["Circuit hash", manifest.circuit_hash],
+    ["In a proposal", toHex(sha256(encodeKeyManifest(manifest)))],
   ]);
   print("");
   printTable([
     ["Circuit", "Public inputs", "Proving key", "SHA-256"],
-    ...CIRCUIT_NAMES.map((circuit) => {
-      const { verifying_key, proving_key } = manifest.circuits[circuit];
+    ...Object.entries(manifest.circuits).map(([circuit, { verifying_key, proving_key }]) => {
       return [
         circuit,
         String(verifying_key.inputs.length - 1),

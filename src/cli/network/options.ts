@@ -39,8 +39,9 @@ export const keepBlocksOption = (): Option =>
 /** The options of `Reach`. */
 export function withReachOptions(command: Command): Command {
   return command
-    .option("--listen <host[:port]>", "where to listen for peers, and the RPC's host; 0.0.0.0 is everywhere")
-    .option("--rpc-listen <host[:port]>", "where the RPC listens, if not on that host")
+    .option("--p2p-listen <host[:port]>", "where to listen for peers; 0.0.0.0 is everywhere")
+    .option("--rpc-listen <host[:port]>", "where the RPC listens; it has no authentication")
+    .option("--listen <host[:port]>", "where to listen for peers, and the RPC's host too")
     .option("--external-address <host[:port]>", "where other machines dial this node");
 }
 

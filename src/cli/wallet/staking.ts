@@ -1,5 +1,5 @@
-import { dirname, join } from "node:path";
-import type { Command, Option } from "commander";
+import { dirname } from "node:path";
+import { type Command, Option } from "commander";
 import { equalBytes } from "../../protocol/bytes.js";
 import { NssaError } from "../../protocol/errors.js";
 import { quote } from "../../protocol/text.js";
@@ -7,12 +7,14 @@ import { print } from "../../system/terminal.js";
 import type { Delegation } from "../../wallet/operations/staking.js";
 import type { Amount } from "../../wallet/spending/operation.js";
 import { printTable } from "../output.js";
-import { eitherWay, flag, required, subcommand, usageError, wholeNumber } from "./flags.js";
+import { eitherWay, flag, needed, required, subcommand, usageError, wholeNumber } from "./flags.js";
 import { amountFlag } from "./native.js";
 import { locationOf, openClient, openReader, show } from "./session.js";
 import { sends } from "./transaction.js";
 
 const fromFlag = (): Option => flag("--from <account>", "the staker, a public account").default("operator");
+const keyProofFlag = (): Option =>
+  flag("--key-proof <file>", "what `nssa key-proof` wrote, for a key that is kept elsewhere");
 const delegationFlags = (): Option[] => [
   fromFlag(),
   flag(
@@ -41,6 +43,7 @@ export function addStakingCommands(wallet: Command): void {
         "--node-home <folder>",
         "the node's home, whose consensus key signs (default: the folder that holds the wallet)",
       ),
+      keyProofFlag(),
       flag("--name <text>", "shown in lists of validators (default: the node's moniker)"),
       flag("--commission <percent>", "the operator's share of the rewards (default: 10)", basisPoints),
     ],
@@ -50,27 +53,79 @@ export function addStakingCommands(wallet: Command): void {
     from: string;
     amount: bigint;
     nodeHome?: string;
+    keyProof?: string;
     validator?: string;
     name?: string;
     commission?: number;
-  }>(register, async ({ operations, flags }) => {
+  }>(register, async ({ operations, flags: { keyProof, ...flags }, wallet }) => {
     const { formatConsensusKey, tryParseConsensusKey } = await import("../../protocol/consensus-key.js");
     const expected = flags.validator === undefined ? undefined : tryParseConsensusKey(flags.validator);
-    const home = eitherWay(expected ? undefined : flags.validator, flags.nodeHome, "The node's home");
-    const node = await readNode(home ?? dirname((await locationOf(register)).home));
-    if (expected && !equalBytes(expected, node.key))
+    const named = eitherWay(expected ? undefined : flags.validator, flags.nodeHome, "The node's home");
+    const home = named ?? dirname((await locationOf(register)).home);
+    const { readHeldKey, readMoniker, warnOfNode } = await import("./validator-node.js");
+    const { held, key } = readHeldKey(home, keyProof);
+    if (expected && !equalBytes(expected, key))
       throw usageError(
-        `The node's consensus key is ${formatConsensusKey(node.key)}, not that one.`,
+        `The node's consensus key is ${formatConsensusKey(key)}, not that one.`,
         "Pass --node-home the home that holds the key.",
       );
-    const commissionBasisPoints = flags.commission ?? 1000;
-    return operations.register({
-      ...flags,
-      consensusSeed: node.seed,
-      name: flags.name ?? node.moniker,
-      commissionBasisPoints,
-    });
+    const name = flags.name ?? readMoniker(home);
+    await warnOfNode(home, key, wallet.client);
+    return operations.register({ ...flags, ...held, name, commissionBasisPoints: flags.commission ?? 1000 });
   });
+
+  sends<Delegation & { name?: string; commission?: number }>(
+    subcommand(
+      group,
+      "edit",
+      "Change your validator's name or commission",
+      [
+        ...delegationFlags(),
+        flag("--name <text>", "its new name"),
+        flag(
+          "--commission <percent>",
+          "its new share of the rewards; it can rise only a little each day",
+          basisPoints,
+        ),
+      ],
+      ["staking edit --home localnet/node0/wallet --name north --commission 10.5"],
+    ),
+    ({ operations, flags }) => {
+      if ((flags.name ?? flags.commission) === undefined)
+        throw usageError("There is nothing to change.", "Give --name or --commission.");
+      return operations.editValidator({ ...flags, commissionBasisPoints: flags.commission });
+    },
+  );
+  sends<Delegation & { nodeHome?: string; keyProof?: string; force?: boolean }>(
+    subcommand(
+      group,
+      "rotate-key",
+      "Move your validator to another node's consensus key, with its stakes",
+      [
+        ...delegationFlags(),
+        flag("--node-home <folder>", "the home of the node that takes over, which should be running"),
+        keyProofFlag(),
+        new Option("--force", "go ahead although that node is not seen to be running"),
+      ],
+      ["staking rotate-key --home localnet/node0/wallet --node-home localnet/node4"],
+    ),
+    async ({ operations, flags: { keyProof, ...flags }, wallet }) => {
+      const { readHeldKey, warnOfNode } = await import("./validator-node.js");
+      const { held, key } = readHeldKey(
+        keyProof === undefined ? needed(flags.nodeHome, "--node-home or --key-proof") : "",
+        keyProof,
+      );
+      if (!(await warnOfNode(flags.nodeHome, key, wallet.client)) && !flags.force)
+        throw new NssaError(
+          "node-not-ready",
+          "No node with the new key is seen to be running and caught up, so the validator could miss every block.",
+          {
+            hint: "Start it, and name it with --node-home or --url. If it is elsewhere, add --force: with a third of the power, a mistake halts the chain.",
+          },
+        );
+      return operations.rotateKey({ ...flags, ...held });
+    },
+  );
 
   sends<Delegation & { amount: bigint }>(
     subcommand(
@@ -156,23 +211,4 @@ function basisPoints(text: string): number {
     `The commission ${quote(text)} is not a percentage.`,
     "Give a number from 0 to 100, with up to two decimals, such as 7.5.",
   );
-}
-
-async function readNode(home: string): Promise<{ seed: Uint8Array; key: Uint8Array; moniker: string }> {
-  const [{ z }, { readJsonFile, readTomlFile }] = await Promise.all([
-    import("zod"),
-    import("../../system/editable.js"),
-  ]);
-  try {
-    const keyFile = z.object({ priv_key: z.object({ value: z.base64().length(88) }) });
-    const { priv_key } = readJsonFile(join(home, "config", "priv_validator_key.json"), keyFile);
-    const { moniker } = readTomlFile(join(home, "config", "config.toml"), z.object({ moniker: z.string() }));
-    const pair = Buffer.from(priv_key.value, "base64");
-    return { seed: pair.subarray(0, 32), key: pair.subarray(32), moniker };
-  } catch (error) {
-    if (!(error instanceof NssaError)) throw error;
-    throw new NssaError(error.code, error.message, {
-      hint: "Pass --node-home the folder that `nssa init` or `nssa join` wrote.",
-    });
-  }
 }

@@ -182,6 +182,8 @@ function stakingJson(action: StakingAction): Json.StakingJson {
     action: action.kind,
     validator: formatConsensusKey(action.validator),
     amount: "amount" in action ? String(action.amount) : null,
-    name: "name" in action ? action.name : null,
+    name: ("name" in action ? action.name : undefined) ?? null,
+    ...(action.kind === "edit" && { commission_basis_points: action.commissionBasisPoints }),
+    ...(action.kind === "rotate" && { new_key: formatConsensusKey(action.newKey) }),
   };
 }

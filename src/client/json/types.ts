@@ -56,6 +56,10 @@ export interface PrivateJson {
 }
 
 export interface StakingJson {
+  /** Of an `edit` that changes it. */
+  readonly commission_basis_points?: number | undefined;
+  /** Of a `rotate`. */
+  readonly new_key?: string | undefined;
   readonly action: string;
   /** The consensus key, in base64. */
   readonly validator: string;

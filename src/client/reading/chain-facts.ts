@@ -7,8 +7,9 @@ import type { Parameters } from "../../protocol/parameters.js";
 import { parametersFromJson } from "../../protocol/parameters.js";
 import type { ChainJson } from "../../protocol/queries.js";
 import { quote, spelling } from "../../protocol/text.js";
+import { FIRST_PROTOCOL } from "../../protocol/versions.js";
 
-/** What a chain fixes at genesis. */
+/** What a chain's genesis and votes have settled. */
 export interface ChainFacts {
   readonly chainId: string;
   /** Tells two chains of one name apart. */
@@ -22,6 +23,7 @@ export interface ChainFacts {
 export interface ChainHead extends ChainFacts {
   readonly height: bigint;
   readonly timeMs: bigint;
+  readonly protocolVersion: number;
   /** Null if it has no keys, and so takes no private transactions. */
   readonly keysLabel: ChainJson["keys_label"];
 }
@@ -36,6 +38,7 @@ export function chainHead(json: ChainJson): ChainHead {
     parameters: parametersFromJson(json.parameters),
     height: BigInt(json.height),
     timeMs: BigInt(json.time_ms),
+    protocolVersion: json.protocol_version ?? FIRST_PROTOCOL.version,
     keysLabel: json.keys_label,
   };
 }

@@ -11,6 +11,7 @@ import {
   WORD_MAX,
 } from "../../protocol/limits.js";
 import { mapParameters, snakeCase } from "../../protocol/parameters.js";
+import { PROPOSALS_LISTED_MAX } from "../../protocol/proposal-queries.js";
 import type { QueryName } from "../../protocol/queries.js";
 import { badReply } from "./bad-reply.js";
 
@@ -47,7 +48,9 @@ const account = z.object({
 
 const parameters = z.object(
   Object.fromEntries(
-    Object.entries(mapParameters(() => word, snakeCase)).map(([group, shape]) => [group, z.object(shape)]),
+    Object.entries(mapParameters(({ since }) => (since > 1 ? word.optional() : word), snakeCase)).map(
+      ([group, shape]) => [group, z.object(shape)],
+    ),
   ),
 );
 
@@ -74,6 +77,7 @@ const validator = z.object({
   status: z.string(),
   power: word,
   stake: word,
+  self_stake: word,
   commission_basis_points: count,
   uptime: z.object({ missed: count, counted: count }),
 });
@@ -87,6 +91,17 @@ const stake = z.object({
   unbonding: z.array(z.object({ amount: word, completion_height: u64, completion_time_ms: u64 })),
 });
 
+const proposal = z.object({
+  bytes: z.string(),
+  status: z.string(),
+  power: u64,
+  total_power: u64,
+  voters: z.array(id),
+  is_passing: z.boolean(),
+  problem: z.string().nullable(),
+  node_lacks: z.string().nullable(),
+});
+
 const REPLIES: Partial<Record<QueryName, z.ZodType>> = {
   chain: z.object({
     chain_id: z.string().min(1).max(CHAIN_ID_BYTES_MAX),
@@ -96,6 +111,7 @@ const REPLIES: Partial<Record<QueryName, z.ZodType>> = {
     built_in_programs: z.record(z.string(), z.string()),
     keys_label: z.enum(["local", "ceremony"]).nullable(),
     parameters,
+    protocol_version: z.int().min(1).max(255).optional(),
   }),
   account,
   nonces: z.object({ nonces: z.array(word), next_nonces: z.array(word) }),
@@ -112,8 +128,14 @@ const REPLIES: Partial<Record<QueryName, z.ZodType>> = {
     z.object({ ok: z.literal(false), code: z.string().regex(/^[a-z-]{1,64}$/), message: z.string() }),
   ]),
   transactions: z.object({ transactions: z.array(z.object({ height: u64 })) }),
+  supply: z.object({ total: z.string().regex(/^\d{1,80}$/) }),
   keys: z.object({}),
   "key-chunk": z.object({ chunk: z.string() }),
+  "export-chunk": z.object({ chunk: z.string() }),
+  proposals: z.object({
+    protocol_version: count,
+    proposals: z.array(proposal).max(2 * PROPOSALS_LISTED_MAX),
+  }),
   validators: z.object({ validators: z.array(validator), next }),
   stakes: z.object({ stakes: z.array(stake), next }),
 };

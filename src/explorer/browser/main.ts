@@ -7,6 +7,7 @@ import { h, update } from "./dom.js";
 import { overviewPage } from "./overview.js";
 import { pathOf } from "./parts.js";
 import { programPage, programsPage } from "./programs.js";
+import { proposalsPage } from "./proposals.js";
 import { transactionPage } from "./transaction.js";
 import { validatorPage, validatorsPage } from "./validators.js";
 
@@ -24,6 +25,7 @@ const PAGES = new Map<string, Load>([
   ["account", accountPage],
   ["programs", programsPage],
   ["program", programPage],
+  ["proposals", proposalsPage],
   ["validators", validatorsPage],
   ["validator", validatorPage],
 ]);

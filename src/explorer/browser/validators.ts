@@ -57,7 +57,9 @@ export async function validatorsPage(): Promise<Page> {
 export async function validatorPage(_: URLSearchParams, escaped: string): Promise<Page> {
   const { validators, total_power } = await get<ValidatorsReply>("validators");
   const id = decodeURIComponent(escaped);
-  const validator = validators.find(({ address, consensus_key }) => address === id || consensus_key === id);
+  const validator = validators.find(({ address, consensus_key, first_key }) =>
+    [address, consensus_key, first_key].includes(id),
+  );
   if (!validator) throw new ApiError("The chain lists no such validator.", undefined, false);
   const { missed, counted } = validator.uptime;
   return {

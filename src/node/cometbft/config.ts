@@ -1,5 +1,6 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { stringify } from "smol-toml";
+import { parse, stringify } from "smol-toml";
 import { writeFileAtomic } from "../../system/files.js";
 import { type Address, formatAddress } from "../ports.js";
 
@@ -15,6 +16,8 @@ export interface CometbftOptions {
   readonly rpc: Address;
   readonly externalAddress?: Address | undefined;
   readonly peers?: readonly string[];
+  /** By default CometBFT's, which suit a public node. */
+  readonly peerRules?: Readonly<Record<string, boolean>>;
   /** How many nodes share this machine's cores. */
   readonly nodesOnHost?: number;
 }
@@ -40,6 +43,7 @@ export function tunedSettings(options: CometbftOptions): CometbftSettings {
     moniker: name,
     // The app logs each block; CometBFT's own five lines a block would bury everything else.
     log_level: "main:info,statesync:info,blocksync:info,evidence:info,*:error",
+    log_format: "json",
     rpc: { laddr: `tcp://${formatAddress(rpc)}` },
     p2p: {
       laddr: `tcp://${formatAddress(p2p)}`,
@@ -47,9 +51,7 @@ export function tunedSettings(options: CometbftOptions): CometbftSettings {
       persistent_peers: peers.join(","),
       // Without a cap, redialling a peer that was down for long backs off to hours.
       persistent_peers_max_dial_period: "10s",
-      // Nodes may share a host or a private network.
-      allow_duplicate_ip: true,
-      addr_book_strict: false,
+      ...options.peerRules,
       flush_throttle_timeout: "10ms",
       send_rate: 51_200_000,
       recv_rate: 51_200_000,
@@ -79,4 +81,11 @@ const isSection = (value: unknown): value is Record<string, Value> =>
 
 export function writeCometbftConfig(home: string, settings: CometbftSettings): void {
   writeFileAtomic(cometbftConfigFile(home), `${HEADER}\n${stringify(settings).trimEnd()}\n`);
+}
+
+/** CometBFT takes a setting from its environment only if the file names it, and the first release's homes do not. */
+export function nameLogFormat(home: string): void {
+  const file = cometbftConfigFile(home);
+  const text = readFileSync(file, "utf8");
+  if (!("log_format" in parse(text))) writeFileAtomic(file, `log_format = "json"\n${text}`);
 }

@@ -1,7 +1,8 @@
 import { availableParallelism } from "node:os";
 import { type Child, spawnTied } from "../../system/child.js";
 import type { Address } from "../ports.js";
-import { proxyApp, type Transport } from "./config.js";
+import { nameLogFormat, proxyApp, type Transport } from "./config.js";
+import { consensusFailureIn, rejectionIn } from "./log.js";
 
 export interface CometbftLaunch {
   readonly binary: string;
@@ -19,28 +20,23 @@ export interface CometbftLaunch {
  */
 const GO_THREADS_MIN = 4;
 
-/** In either log format. Anchored, since other lines quote what peers and users send. */
-const CONSENSUS_FAILURE = /^(?:E\[[^\]]*\] |\{"_msg":")CONSENSUS FAILURE!!!/;
-
-export const isConsensusFailure = (line: string): boolean => CONSENSUS_FAILURE.test(line);
+/** Without the two variables that would win over --home. */
+export function cometbftEnvironment(more: NodeJS.ProcessEnv = {}): NodeJS.ProcessEnv {
+  const threads = String(Math.max(GO_THREADS_MIN, availableParallelism()));
+  return { GOMAXPROCS: threads, ...process.env, ...more, CMTHOME: undefined, TMHOME: undefined };
+}
 
 export function spawnCometbft(launch: CometbftLaunch): Child {
   const { binary, home, app, transport, flags = [], onLine } = launch;
-  // Either variable would win over --home.
-  const env = {
-    GOMAXPROCS: String(Math.max(GO_THREADS_MIN, availableParallelism())),
-    ...process.env,
-    ...launch.env,
-    CMTHOME: undefined,
-    TMHOME: undefined,
-  };
+  nameLogFormat(home);
   const args = ["start", "--home", home, "--abci", transport, "--proxy_app", proxyApp(app, transport)];
   const child = spawnTied(binary, [...args, ...flags], {
-    env,
+    env: cometbftEnvironment({ ...launch.env, CMT_LOG_FORMAT: "json" }),
     onLine(line) {
       onLine?.(line);
       // After a panic in consensus, such as on a full disk, it would go on serving its last block for ever.
-      if (isConsensusFailure(line)) child.process.kill("SIGKILL");
+      // So it would in block sync, dropping each peer that sends the block which it cannot take.
+      if (consensusFailureIn(line) || rejectionIn(line)) child.process.kill("SIGKILL");
     },
   });
   return child;

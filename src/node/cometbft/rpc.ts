@@ -26,10 +26,13 @@ const status = z.object({
   node_info: nodeInfo,
   sync_info: z.object({
     earliest_block_height: height,
+    earliest_block_time: z.string(),
     latest_block_height: height,
+    latest_block_hash: z.string(),
+    latest_block_time: z.string(),
     catching_up: z.boolean(),
   }),
-  validator_info: z.object({ voting_power: z.string() }),
+  validator_info: z.object({ address: z.string(), voting_power: z.string() }),
 });
 
 const netInfo = z.object({ peers: z.array(z.object({ node_info: nodeInfo, remote_ip: z.string() })) });
@@ -83,6 +86,10 @@ export const fetchStatus = (url: string): Promise<Status> => call(url, "status",
 /** For a node of our own, which may be down. */
 export function statusIfUp(url: string): Promise<Status | undefined> {
   return call(url, "status", status, STATUS_SILENCE_MS).catch(() => undefined);
+}
+
+export async function fetchMempoolSize(url: string): Promise<number> {
+  return (await call(url, "num_unconfirmed_txs", z.object({ total: height }), STATUS_SILENCE_MS)).total;
 }
 
 export async function fetchPeers(url: string): Promise<Peer[]> {

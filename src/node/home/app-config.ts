@@ -9,6 +9,7 @@ export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 export const TRANSPORTS = ["socket", "grpc"] as const;
 export const DEFAULT_SNAPSHOT_INTERVAL = 1000;
 export const DEFAULT_SNAPSHOTS_KEPT = 3;
+export const DEFAULT_TRIM_BLOCKS = 20_000;
 
 export const address: z.ZodType<Address> = parsedField("an address, as host:port", (value) =>
   typeof value === "string" ? tryParseAddress(value) : undefined,
@@ -34,7 +35,9 @@ const appConfigSchema = z.strictObject({
       keep: count(1n).default(DEFAULT_SNAPSHOTS_KEPT),
     })
     .prefault({}),
-  pruning: z.strictObject({ keep_blocks: count(0n).default(0) }).prefault({}),
+  pruning: z
+    .strictObject({ keep_blocks: count(0n).default(0), trim_blocks: count(0n).optional() })
+    .prefault({}),
 });
 
 export type AppConfig = z.infer<typeof appConfigSchema>;
@@ -78,6 +81,8 @@ keep = ${snapshots.keep}
 # Blocks to keep; older ones are deleted for good. 0 keeps all.
 # Blocks that a snapshot or the evidence window needs are always kept.
 keep_blocks = ${pruning.keep_blocks}
+# A node that prunes pauses now and then to trim CometBFT's index, after at least this many blocks. 0 never does.
+# trim_blocks = ${DEFAULT_TRIM_BLOCKS}
 `,
   );
 }

@@ -14,6 +14,7 @@ import {
   writeCometbftConfig,
 } from "../cometbft/config.js";
 import { createIdentity } from "../cometbft/identity.js";
+import { isPublic, peerRules } from "../exposure.js";
 import { type Address, dialable, formatAddress, httpUrl, LOOPBACK, type NodePorts } from "../ports.js";
 import { DEFAULT_SNAPSHOT_INTERVAL, DEFAULT_SNAPSHOTS_KEPT, writeAppConfig } from "./app-config.js";
 import { type Home, handOverFile, isHome, openHome, saveHome, walletFolder } from "./home.js";
@@ -62,7 +63,10 @@ export async function createHome(folder: string, options: HomeOptions): Promise<
   mkdirSync(path, { recursive: true, mode: 0o700 });
   const operator = await createOperatorWallet(walletFolder(path), httpUrl(endpoints.rpc));
   const { nodeId, consensusKey } = createIdentity(path);
-  writeCometbftConfig(path, tunedSettings({ name, ...endpoints, nodesOnHost: options.nodesOnHost }));
+  writeCometbftConfig(
+    path,
+    tunedSettings({ name, ...endpoints, peerRules: peerRules(endpoints), nodesOnHost: options.nodesOnHost }),
+  );
   writeAppConfig(path, {
     log_level: "info",
     abci: { transport, listen: loopback(ports.abci) },
@@ -93,13 +97,17 @@ export async function ensureHome(folder: string, options: HomeOptions): Promise<
       hint: "Change those in its config/app.toml, or make a new home with --home.",
     });
   }
-  if ((options.listen ?? options.rpcListen ?? options.externalAddress) === undefined) return home;
-  const { p2p, rpc, externalAddress } = applyReach(current, options);
+  if ((options.listen ?? options.p2pListen ?? options.rpcListen ?? options.externalAddress) === undefined)
+    return home;
+  const endpoints = applyReach(current, options);
+  const { p2p, rpc, externalAddress } = endpoints;
   editCometbftConfig(home, {
     rpc: { laddr: `tcp://${formatAddress(rpc)}` },
     p2p: {
       laddr: `tcp://${formatAddress(p2p)}`,
       external_address: externalAddress ? formatAddress(externalAddress) : "",
+      // The operator's own choice stays, unless the node has moved between a private network and the public one.
+      ...(isPublic(endpoints) !== isPublic(current) && peerRules(endpoints)),
     },
   });
   writeStored(handOverFile(home.path), handOverOf(home));

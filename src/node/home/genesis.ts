@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import type { ExportReference } from "../../genesis/app-state.js";
 import { parseGenesis } from "../../genesis/index.js";
 import { NssaError } from "../../protocol/errors.js";
 import { evidenceWindow } from "../../protocol/parameters.js";
@@ -17,12 +18,21 @@ export interface Genesis {
   readonly evidenceAgeMs: number;
   /** A chain with no keys has no private transactions. */
   readonly manifest: KeyManifest | undefined;
+  readonly exported: ExportReference | undefined;
 }
 
 export function readGenesisText(text: string, source: string): Genesis {
   const { chainId, hash, initialHeight, keys, appState } = parseGenesis(parseJson(text, source), source);
   const evidenceAgeMs = Number(evidenceWindow(appState.parameters).ms);
-  return { text, chainId, hash, initialHeight: Number(initialHeight), evidenceAgeMs, manifest: keys };
+  return {
+    text,
+    chainId,
+    hash,
+    initialHeight: Number(initialHeight),
+    evidenceAgeMs,
+    manifest: keys,
+    exported: appState.exported,
+  };
 }
 
 export const readGenesis = (path: string): Genesis => readGenesisText(readTextFile(path), path);
@@ -55,7 +65,7 @@ export function assertCanAdopt(home: string, genesis: Genesis): void {
     "different-chain",
     `${home} holds the data of another chain, ${quote(installed.chainId)}.`,
     {
-      hint: "Make a new home with --home, or wipe this one's data with `nssa reset`.",
+      hint: "Make a new home with --home, or wipe this one's data with `nssa reset --force`.",
     },
   );
 }

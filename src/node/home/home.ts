@@ -29,6 +29,7 @@ export interface Home extends Readonly<HomeDescription> {
 
 const descriptionFile = (home: string): string => join(home, "node.json");
 export const genesisFile = (home: string): string => join(home, "config", "genesis.json");
+export const exportFile = (home: string): string => join(home, "config", "state.export");
 export const appConfigFile = (home: string): string => join(home, "config", "app.toml");
 export const handOverFile = (home: string): string => join(home, "validator.json");
 export const keysFolder = (home: string): string => join(home, "keys");

@@ -13,6 +13,11 @@ export type ResetScope = "app" | "chain" | "all";
 export function resetHome(home: Home, scope: ResetScope, { force = false } = {}): void {
   assertNotRunning(home.path, ["supervisor", "app", "cometbft"]);
   if (!force) assertSafe(home, scope);
+  wipeData(home, scope);
+}
+
+/** Neither the app nor CometBFT may be running. */
+export function wipeData(home: Home, scope: ResetScope): void {
   // The app goes first: CometBFT can replay into an app that is behind it, but not one that is ahead.
   rmSync(appDataFolder(home.path), { recursive: true, force: true });
   if (scope === "app") return;

@@ -11,6 +11,8 @@ import { type AppConfig, address, readAppConfig } from "./app-config.js";
 export interface Reach {
   /** For peers. The RPC listens on the same host, unless `rpcListen` is given. */
   readonly listen?: string | undefined;
+  /** For peers alone. */
+  readonly p2pListen?: string | undefined;
   readonly rpcListen?: string | undefined;
   /** Where other machines dial this node. */
   readonly externalAddress?: string | undefined;
@@ -37,7 +39,10 @@ export interface NodeSettings extends Endpoints {
   readonly front: RpcLimits | undefined;
   readonly peers: readonly string[];
   readonly usesStateSync: boolean;
+  readonly storedStateSyncServers: readonly string[];
   readonly stateSyncServers?: readonly string[] | undefined;
+  /** It takes many peers from one address, or passes private addresses on. */
+  readonly isLaxWithPeers: boolean;
 }
 
 const mustStay = (value: boolean | string, otherwise: string): z.ZodType =>
@@ -57,7 +62,12 @@ const cometbftSchema = z.object({
       "keep-invalid-txs-in-cache": mustStay(false, "a transaction could not be offered again"),
     })
     .optional(),
-  statesync: z.object({ enable: z.boolean().optional() }).optional(),
+  statesync: z
+    .object({
+      enable: z.boolean().optional(),
+      rpc_servers: z.union([z.string(), z.array(z.string())]).optional(),
+    })
+    .optional(),
   rpc: z
     .object({
       laddr: address.prefault("127.0.0.1:26657"),
@@ -72,13 +82,18 @@ const cometbftSchema = z.object({
       laddr: address.prefault("0.0.0.0:26656"),
       external_address: z.literal("").or(address).default(""),
       persistent_peers: z.string().default(""),
+      allow_duplicate_ip: z.boolean().default(false),
+      addr_book_strict: z.boolean().default(true),
     })
     .prefault({}),
 });
 
-export function applyReach(current: Endpoints, { listen, rpcListen, externalAddress }: Reach): Endpoints {
-  const p2p = listen === undefined ? current.p2p : parseAddress(listen, current.p2p.port);
-  const rpcHost = listen === undefined ? current.rpc.host : p2p.host;
+export function applyReach(
+  current: Endpoints,
+  { listen, p2pListen = listen, rpcListen, externalAddress }: Reach,
+): Endpoints {
+  const p2p = p2pListen === undefined ? current.p2p : parseAddress(p2pListen, current.p2p.port);
+  const rpcHost = listen === undefined ? current.rpc.host : parseAddress(listen, current.p2p.port).host;
   return {
     p2p,
     rpc:
@@ -130,7 +145,11 @@ export function readNodeSettings(home: string, overrides: Overrides = {}): NodeS
     front: app.rpc?.front === false || rpc.tls_cert_file !== "" ? undefined : limits,
     peers: parsePeers(overrides.peers ?? [p2p.persistent_peers]),
     usesStateSync: statesync?.enable ?? false,
+    storedStateSyncServers: String(statesync?.rpc_servers ?? "")
+      .split(/[,\s]+/)
+      .filter(Boolean),
     stateSyncServers: overrides.stateSyncServers,
+    isLaxWithPeers: p2p.allow_duplicate_ip || !p2p.addr_book_strict,
   };
 }
 

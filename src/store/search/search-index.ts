@@ -20,6 +20,8 @@ export class SearchIndex {
   /** Takes the next block. */
   #tail = new Batch(1);
   readonly #jobs = new Map<Job, Promise<void>>();
+  /** The node has pruned the blocks below it. */
+  #floor = 0;
   #isClosed = false;
 
   /**
@@ -64,6 +66,13 @@ export class SearchIndex {
   addBlock(height: bigint, transactions: readonly SearchedTransaction[]): void {
     if (Number(height) !== this.#tail.to + 1) this.resumeAt(height - 1n);
     this.#log(Number(height), transactions);
+  }
+
+  /** Lets go of pruned heights, a whole run at a time. */
+  forgetBelow(height: bigint): void {
+    if (Number(height) <= this.#floor) return;
+    this.#floor = Number(height);
+    this.#forgetPruned();
   }
 
   /** Takes the first heights of the gap. False if the batch no longer fits there. */
@@ -114,11 +123,21 @@ export class SearchIndex {
   #tidy(): void {
     const batch = this.#older.find((segment) => segment instanceof Batch);
     if (batch) this.#start("fold", [batch], batch.sorted());
-    const runs = runsToMerge(this.#older);
+    this.#forgetPruned();
+    // A run that took in newer ones for ever would never be all pruned.
+    const runs = runsToMerge(this.#older.filter(({ from }) => from >= this.#floor));
     if (runs) this.#start("merge", runs, merged(runs));
   }
 
-  #start(job: Job, sources: readonly Segment[], parts: Iterable<Uint8Array>): void {
+  /** An empty run takes their place, so that their heights are no gap. */
+  #forgetPruned(): void {
+    const kept = this.#older.findIndex((segment) => !(segment instanceof Run) || segment.to >= this.#floor);
+    const pruned = kept < 0 ? [...this.#older] : this.#older.slice(0, kept);
+    if (pruned.length > 1) this.#start("merge", pruned, undefined);
+  }
+
+  /** With no parts, the new run is empty. */
+  #start(job: Job, sources: readonly Segment[], parts: Iterable<Uint8Array> | undefined): void {
     if (this.#jobs.has(job)) return;
     const done = this.#replace(sources, parts, draftPath(this.#folder, job)).then(
       () => {
@@ -133,12 +152,16 @@ export class SearchIndex {
     this.#jobs.set(job, done);
   }
 
-  async #replace(sources: readonly Segment[], parts: Iterable<Uint8Array>, draft: string): Promise<void> {
+  async #replace(
+    sources: readonly Segment[],
+    parts: Iterable<Uint8Array> | undefined,
+    draft: string,
+  ): Promise<void> {
     const [first, last] = [at(sources, 0), at(sources, sources.length - 1)];
-    const rows = sources.reduce((sum, { rows }) => sum + rows.length, 0);
+    const rows = parts ? sources.reduce((sum, { rows }) => sum + rows.length, 0) : 0;
     const isWanted = (): boolean => this.#older.includes(first);
     try {
-      if (!(await writeRun(draft, rows, parts, isWanted)) || !isWanted()) return;
+      if (!(await writeRun(draft, rows, parts ?? [], isWanted)) || !isWanted()) return;
       const heights = { from: first.from, to: last.to };
       renameSync(draft, runPath(this.#folder, heights));
       const run = Run.open(runPath(this.#folder, heights), heights);

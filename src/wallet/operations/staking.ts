@@ -13,6 +13,7 @@ import { formatId, parseId, tryParseId } from "../../protocol/ids.js";
 import type { ConsensusKey, StakingAction } from "../../protocol/staking-action.js";
 import type { StakeJson, ValidatorJson } from "../../protocol/staking-queries.js";
 import { quote } from "../../protocol/text.js";
+import { protocolOf } from "../../protocol/versions.js";
 import { notOurs, type Party } from "../input/party.js";
 import { findLabel } from "../keys/keyring.js";
 import type { PublicKeys } from "../keys/types.js";
@@ -34,13 +35,22 @@ export interface Registration {
   readonly amount: bigint;
 }
 
-export function register({
-  from,
-  consensusSeed,
-  name,
-  commissionBasisPoints,
-  amount,
-}: Registration): Operation {
+/** A consensus key's secret, or its signature of `keyProofMessage`, made wherever the secret is kept. */
+export type HeldKey =
+  | Pick<Registration, "consensusSeed">
+  | { readonly consensusKey: ConsensusKey; readonly keyProof: Uint8Array };
+
+function proofOf(
+  key: HeldKey,
+  { chain }: Planner,
+  operator: PublicKeys,
+): { validator: ConsensusKey; keyProof: Uint8Array } {
+  if ("consensusSeed" in key) return proveConsensusKey(key.consensusSeed, chain.data.chainId, operator.id);
+  return { validator: key.consensusKey, keyProof: key.keyProof };
+}
+
+export function register(request: Omit<Registration, "consensusSeed"> & HeldKey): Operation {
+  const { from, name, commissionBasisPoints, amount } = request;
   return operation({
     name: "register",
     parties: { from },
@@ -49,9 +59,41 @@ export function register({
       `register the validator ${quote(name)} with a stake of ${amount} from ${from.name}`,
     async draft(planner, { from }) {
       const keys = stakerKeys(from);
-      const proof = proveConsensusKey(consensusSeed, planner.chain.data.chainId, keys.id);
-      return draftAction(planner, keys, { kind: "register", ...proof, name, commissionBasisPoints, amount });
+      return draftAction(planner, keys, {
+        kind: "register",
+        ...proofOf(request, planner, keys),
+        name,
+        commissionBasisPoints,
+        amount,
+      });
     },
+  });
+}
+
+export function editValidator(
+  request: Delegation & {
+    readonly name?: string | undefined;
+    readonly commissionBasisPoints?: number | undefined;
+  },
+): Operation {
+  const { name, commissionBasisPoints } = request;
+  const changes = [
+    ...(name === undefined ? [] : [`the name ${quote(name)}`]),
+    ...(commissionBasisPoints === undefined ? [] : [`a commission of ${commissionBasisPoints / 100}%`]),
+  ];
+  return staking(request, `take ${changes.join(" and ")}`, (validator) => ({
+    kind: "edit",
+    validator,
+    name,
+    commissionBasisPoints,
+  }));
+}
+
+/** The new key signs from two blocks after this one's. */
+export function rotateKey(request: Delegation & HeldKey): Operation {
+  return staking(request, "change the consensus key", (validator, _, planner, keys) => {
+    const { validator: newKey, keyProof } = proofOf(request, planner, keys);
+    return { kind: "rotate", validator, newKey, keyProof };
   });
 }
 
@@ -95,7 +137,12 @@ export function allStakes(client: Client, id: Uint8Array): Promise<StakeJson[]> 
 function staking(
   { from, validator }: Delegation,
   what: string,
-  actionFor: (validator: ConsensusKey, stakes: readonly StakeJson[]) => StakingAction,
+  actionFor: (
+    validator: ConsensusKey,
+    stakes: readonly StakeJson[],
+    planner: Planner,
+    keys: PublicKeys,
+  ) => StakingAction,
 ): Operation {
   return operation({
     name: what,
@@ -109,7 +156,7 @@ function staking(
       return draftAction(
         planner,
         keys,
-        actionFor(await findValidator(planner, validator, keys, stakes), stakes),
+        actionFor(await findValidator(planner, validator, keys, stakes), stakes, planner, keys),
       );
     },
   });
@@ -125,7 +172,20 @@ function stakerKeys(from: Party): PublicKeys {
   return from.keys;
 }
 
-function draftAction({ chain, fees }: Planner, keys: PublicKeys, action: StakingAction): Promise<Draft> {
+async function draftAction(
+  { chain, fees }: Planner,
+  keys: PublicKeys,
+  action: StakingAction,
+): Promise<Draft> {
+  const isChange = action.kind === "edit" || action.kind === "rotate";
+  if (isChange && protocolOf((await chain.client.head()).protocolVersion)?.allowsValidatorChanges === false)
+    throw new NssaError(
+      "needs-upgrade",
+      "This chain's protocol does not let a validator change its name, commission or key.",
+      {
+        hint: "Its validators can vote for a later one: see `nssa wallet governance propose --help`.",
+      },
+    );
   return chain.client.draftStaking({ action, signer: signerOf(keys), ...fees });
 }
 

@@ -78,7 +78,7 @@ async function stakingAmounts(
   preview: Preview | undefined,
 ): Promise<MovedAmount[]> {
   const account = { id: at(signers, 0), visibility: "public", token: undefined } as const;
-  if (action.kind === "unjail") return [];
+  if (!("amount" in action) && action.kind !== "withdraw") return [];
   if (action.kind === "unstake")
     return [{ ...account, role: "unbonding", amount: action.amount, isExact: true }];
   if (action.kind !== "withdraw")

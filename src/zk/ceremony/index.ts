@@ -8,11 +8,20 @@ import { printable } from "../../protocol/text.js";
 import { noProgress, type Progress } from "../../system/progress.js";
 import { buildDirectory } from "../groth16/cache.js";
 import { ProvingKey } from "../groth16/zkey.js";
-import { assertUnused, type KeySet, readKeySet, writeManifest } from "../keys/files.js";
+import { assertUnused, type KeySet, readAnyKeySet, writeManifest } from "../keys/files.js";
 import { compileCircuits, describeKeys } from "../keys/make.js";
-import { CIRCUIT_NAMES, type CircuitName, forEachCircuit, keyFilePath } from "../keys/names.js";
+import type { AnyManifest } from "../keys/manifest.js";
+import { forEachCircuit, keyFilePath } from "../keys/names.js";
 import { loadVerifier } from "../verify/verifier.js";
-import { assertSameStart, type CeremonyRecord, readRecord, recordFor, writeRecord } from "./record.js";
+import {
+  assertSameStart,
+  type CeremonyRecord,
+  chosenCircuits,
+  circuitsOf,
+  readRecord,
+  recordFor,
+  writeRecord,
+} from "./record.js";
 import { type Contribution, type Step, withSnarkjs } from "./snarkjs.js";
 
 export type { CeremonyRecord, Contribution };
@@ -37,8 +46,7 @@ export interface ContributeOptions {
 
 export type Transcript = CeremonyRecord & { readonly contributions: readonly Contribution[] };
 
-const keyIn = (directory: string, circuit: CircuitName): string =>
-  keyFilePath(directory, circuit, "proving_key");
+const keyIn = (directory: string, circuit: string): string => keyFilePath(directory, circuit, "proving_key");
 
 const FAILURES = {
   init: ["ceremony-failed", "could not be started"],
@@ -46,14 +54,15 @@ const FAILURES = {
   verify: ["ceremony-invalid", "does not verify"],
 } as const;
 
-/** Runs a step for each circuit. A contribution covers all three keys, so their hashes become one. */
+/** Runs a step for each circuit. A contribution covers all the keys, so their hashes become one. */
 async function runSteps(
+  names: readonly string[],
   verb: string,
   progress: Progress,
-  stepFor: (circuit: CircuitName) => Step,
+  stepFor: (circuit: string) => Step,
 ): Promise<Contribution[]> {
   const byCircuit = await withSnarkjs((run) =>
-    forEachCircuit(async (circuit) => {
+    forEachCircuit(names, async (circuit) => {
       progress(`${verb} the ${circuit} key`);
       const step = stepFor(circuit);
       const outcome = await run(step);
@@ -62,14 +71,11 @@ async function runSteps(
       throw new NssaError(code, `The ${circuit} key ${failed}: ${outcome.failure}`);
     }),
   );
-  const lists = CIRCUIT_NAMES.map((circuit) => byCircuit[circuit]);
+  const lists = Object.values(byCircuit);
   if (new Set(lists.map((list) => JSON.stringify(list.map(({ name }) => name)))).size > 1) {
-    throw new NssaError(
-      "ceremony-invalid",
-      "The keys of the three circuits have not had the same contributions.",
-    );
+    throw new NssaError("ceremony-invalid", "The keys of the circuits have not had the same contributions.");
   }
-  return byCircuit.account.map(({ name }, index) => ({
+  return at(lists, 0).map(({ name }, index) => ({
     name,
     hash: createHash("sha256")
       .update(lists.map((list) => at(list, index).hash).join(""))
@@ -77,8 +83,14 @@ async function runSteps(
   }));
 }
 
-function assertPhase1HadSecrets(directory: string, ptau: string): void {
-  if (!equalBytes(new ProvingKey(keyIn(directory, "account")).header.alpha1, packPoint(G1_GENERATOR))) return;
+function assertPhase1HadSecrets(directory: string, record: CeremonyRecord, ptau: string): void {
+  if (
+    !equalBytes(
+      new ProvingKey(keyIn(directory, at(circuitsOf(record), 0))).header.alpha1,
+      packPoint(G1_GENERATOR),
+    )
+  )
+    return;
   throw new NssaError(
     "bad-ptau-file",
     `Nobody has contributed to ${ptau}, so anyone could forge proofs under keys made from it.`,
@@ -88,19 +100,19 @@ function assertPhase1HadSecrets(directory: string, ptau: string): void {
 /** Writes the first keys of a ceremony, which hold no secret yet, into a new folder. */
 export async function initCeremony(
   out: string,
-  { ptau, circuits, progress = noProgress }: CeremonyOptions,
+  { ptau, circuits, only, progress = noProgress }: CeremonyOptions & { readonly only?: readonly string[] },
 ): Promise<CeremonyRecord> {
   assertUnused(out);
-  const record = await recordFor(ptau, circuits);
-  const compiled = await compileCircuits(circuits, progress);
+  const record = await recordFor(ptau, circuits, chosenCircuits(only));
+  const compiled = await compileCircuits(circuits, progress, circuitsOf(record));
   await buildDirectory(out, async (draft) => {
-    await runSteps("Starting", progress, (circuit) => ({
+    await runSteps(circuitsOf(record), "Starting", progress, (circuit) => ({
       action: "init",
-      r1cs: compiled[circuit].r1cs,
+      r1cs: compiled(circuit).r1cs,
       ptau,
       out: keyIn(draft, circuit),
     }));
-    assertPhase1HadSecrets(draft, ptau);
+    assertPhase1HadSecrets(draft, record, ptau);
     writeRecord(draft, record);
   });
   return record;
@@ -127,7 +139,7 @@ export async function contribute(
   const seed = Buffer.concat([randomBytes(32), entropy ?? new Uint8Array()]).toString("hex");
   let contributions: Contribution[] = [];
   await buildDirectory(out, async (draft) => {
-    contributions = await runSteps("Contributing to", progress, (circuit) => ({
+    contributions = await runSteps(circuitsOf(record), "Contributing to", progress, (circuit) => ({
       action: "contribute",
       key: keyIn(directory, circuit),
       out: keyIn(draft, circuit),
@@ -145,12 +157,12 @@ export async function verifyCeremony(
   { ptau, circuits, progress = noProgress }: CeremonyOptions,
 ): Promise<Transcript> {
   const record = readRecord(directory);
-  assertSameStart(record, await recordFor(ptau, circuits));
-  assertPhase1HadSecrets(directory, ptau);
-  const compiled = await compileCircuits(circuits, progress);
-  const contributions = await runSteps("Verifying", progress, (circuit) => ({
+  assertSameStart(record, await recordFor(ptau, circuits, circuitsOf(record)));
+  assertPhase1HadSecrets(directory, record, ptau);
+  const compiled = await compileCircuits(circuits, progress, circuitsOf(record));
+  const contributions = await runSteps(circuitsOf(record), "Verifying", progress, (circuit) => ({
     action: "verify",
-    r1cs: compiled[circuit].r1cs,
+    r1cs: compiled(circuit).r1cs,
     ptau,
     key: keyIn(directory, circuit),
   }));
@@ -162,7 +174,7 @@ export async function finalizeCeremony(
   directory: string,
   out: string,
   options: CeremonyOptions,
-): Promise<{ keySet: KeySet; transcript: Transcript }> {
+): Promise<{ keySet: KeySet<AnyManifest>; transcript: Transcript }> {
   assertUnused(out);
   const transcript = await verifyCeremony(directory, options);
   if (transcript.contributions.length === 0) {
@@ -174,15 +186,16 @@ export async function finalizeCeremony(
       },
     );
   }
-  const compiled = await compileCircuits(options.circuits, noProgress);
+  const names = circuitsOf(transcript);
+  const compiled = await compileCircuits(options.circuits, noProgress, names);
   await buildDirectory(out, async (draft) => {
-    for (const circuit of CIRCUIT_NAMES) {
+    for (const circuit of names) {
       copyFileSync(keyIn(directory, circuit), keyIn(draft, circuit));
-      copyFileSync(compiled[circuit].witnessGenerator, keyFilePath(draft, circuit, "witness_generator"));
+      copyFileSync(compiled(circuit).witnessGenerator, keyFilePath(draft, circuit, "witness_generator"));
     }
-    const manifest = await describeKeys(draft, "ceremony", transcript.circuit_hash);
+    const manifest = await describeKeys(draft, "ceremony", transcript.circuit_hash, names);
     await loadVerifier(manifest);
     writeManifest({ manifest, directory: draft });
   });
-  return { keySet: readKeySet(out), transcript };
+  return { keySet: readAnyKeySet(out), transcript };
 }

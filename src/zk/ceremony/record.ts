@@ -8,18 +8,23 @@ import { COMPILER_VERSION } from "../groth16/compile.js";
 import { SectionFile } from "../groth16/sections.js";
 import { circuitHash } from "../keys/circuits.js";
 import { readJsonFile } from "../keys/files.js";
+import { areBaseCircuits, CIRCUIT_NAME, CIRCUIT_NAMES, CIRCUITS_IN_A_SET_MAX } from "../keys/names.js";
 
 const RECORD_FILE = "ceremony.json";
 const CEREMONY_VERSION = 1;
+/** Of one that names its circuits. */
+const ADDED_CEREMONY_VERSION = 2;
 const LAGRANGE_SECTION = 12;
 
 const recordSchema = z.strictObject({
-  version: z.literal(CEREMONY_VERSION, {
-    error: `this release reads ceremonies of version ${CEREMONY_VERSION}; a later one needs a newer nssa-chain`,
+  version: z.literal([CEREMONY_VERSION, ADDED_CEREMONY_VERSION], {
+    error: `this release reads ceremonies up to version ${ADDED_CEREMONY_VERSION}; a later one needs a newer nssa-chain`,
   }),
   circuit_hash: z.string().regex(/^[0-9a-f]{64}$/),
   compiler: z.string().max(64),
   ptau_blake2b: z.string().regex(/^[0-9a-f]{128}$/),
+  /** By default the first three. */
+  circuits: z.array(z.string().regex(CIRCUIT_NAME)).min(1).max(CIRCUITS_IN_A_SET_MAX).optional(),
 });
 
 /** What a ceremony started from. It only makes mistakes easy to name: verifying trusts none of it. */
@@ -46,14 +51,20 @@ export function writeRecord(directory: string, record: CeremonyRecord): void {
 }
 
 /** BLAKE2b is the hash by which public powers-of-tau files are listed. */
-export async function recordFor(ptau: string, circuits: string | undefined): Promise<CeremonyRecord> {
+export async function recordFor(
+  ptau: string,
+  circuits: string | undefined,
+  names: readonly string[],
+): Promise<CeremonyRecord> {
   const file = new SectionFile(ptau, "ptau");
   if (!file.has(LAGRANGE_SECTION)) throw file.malformed("it has not been prepared for phase 2");
   const hash = createHash("blake2b512");
   for await (const chunk of createReadStream(ptau)) hash.update(chunk as Buffer);
+  const isBase = areBaseCircuits(names);
   return {
-    version: CEREMONY_VERSION,
-    circuit_hash: circuitHash(circuits),
+    version: isBase ? CEREMONY_VERSION : ADDED_CEREMONY_VERSION,
+    ...(!isBase && { circuits: [...names] }),
+    circuit_hash: circuitHash(circuits, names),
     compiler: COMPILER_VERSION,
     ptau_blake2b: hash.digest("hex"),
   };
@@ -75,4 +86,24 @@ export function assertSameStart(theirs: CeremonyRecord, ours: CeremonyRecord): v
       },
     );
   }
+}
+
+export const circuitsOf = (record: CeremonyRecord): readonly string[] => record.circuits ?? CIRCUIT_NAMES;
+
+/** From the names of their files, in one order however they were given. */
+export function chosenCircuits(stems: readonly string[] | undefined): readonly string[] {
+  const names = [
+    ...new Set(
+      stems?.map((stem) =>
+        stem.replace(/\.circom$/, "").replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase()),
+      ),
+    ),
+  ];
+  const bad = names.find((name) => !CIRCUIT_NAME.test(name));
+  if (bad !== undefined || names.length > CIRCUITS_IN_A_SET_MAX)
+    throw new NssaError(
+      "bad-ceremony",
+      `A ceremony takes up to ${CIRCUITS_IN_A_SET_MAX} circuits, each named as its file is, such as call-small.`,
+    );
+  return names.length === 0 || areBaseCircuits(names) ? CIRCUIT_NAMES : names.sort();
 }

@@ -6,10 +6,10 @@ import { BUILT_IN_CIRCUITS, CIRCUIT_NAMES, type CircuitName, circuitPath, descri
 let builtInHash: string | undefined;
 
 /** Names a set of circuits by their code. Comments and layout do not count, so editing them keeps a network's keys. */
-export function circuitHash(circuits = BUILT_IN_CIRCUITS): string {
+export function circuitHash(circuits = BUILT_IN_CIRCUITS, names: readonly string[] = CIRCUIT_NAMES): string {
   const compute = (): string =>
-    hashTexts(readSources(CIRCUIT_NAMES.map((name) => circuitPath(name, circuits))).map(({ code }) => code));
-  if (circuits !== BUILT_IN_CIRCUITS) return compute();
+    hashTexts(readSources(names.map((name) => circuitPath(name, circuits))).map(({ code }) => code));
+  if (circuits !== BUILT_IN_CIRCUITS || names !== CIRCUIT_NAMES) return compute();
   builtInHash ??= compute();
   return builtInHash;
 }

@@ -1,23 +1,26 @@
 import { createHash, randomUUID } from "node:crypto";
 import {
-  closeSync,
   copyFileSync,
   createReadStream,
   existsSync,
   linkSync,
   mkdirSync,
-  openSync,
   readdirSync,
   readFileSync,
-  readSync,
   renameSync,
   rmSync,
   statSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { messageOf, NssaError } from "../../protocol/errors.js";
-import { writeFileAtomic } from "../../system/files.js";
-import { type FileDigest, type KeyManifest, parseKeyManifest } from "./manifest.js";
+import { readPart, writeFileAtomic } from "../../system/files.js";
+import {
+  type AnyManifest,
+  type FileDigest,
+  type KeyManifest,
+  parseAnyManifest,
+  parseKeyManifest,
+} from "./manifest.js";
 import {
   CIRCUIT_NAMES,
   type CircuitName,
@@ -29,8 +32,8 @@ import {
 } from "./names.js";
 
 /** A folder that holds `manifest.json`, and each circuit's proving key and witness generator. */
-export interface KeySet {
-  readonly manifest: KeyManifest;
+export interface KeySet<Manifest extends AnyManifest = KeyManifest> {
+  readonly manifest: Manifest;
   readonly directory: string;
 }
 
@@ -48,18 +51,34 @@ export const KEY_FILES: readonly (readonly [CircuitName, KeyFileKind])[] = CIRCU
   KEY_FILE_KINDS.map((kind) => [circuit, kind] as const),
 );
 
+function keyFilesOf({
+  circuits,
+}: AnyManifest): (readonly [circuit: string, kind: KeyFileKind, digest: FileDigest])[] {
+  return Object.entries(circuits).flatMap(([circuit, keys]) =>
+    KEY_FILE_KINDS.map((kind) => [circuit, kind, keys[kind]] as const),
+  );
+}
+
 const MANIFEST_FILE = "manifest.json";
 const RESTORE_HINT =
   "Copy the keys folder from another node of this network. Keys made afresh would not match genesis.";
 
 export function readKeySet(directory: string): KeySet {
+  return { manifest: parseKeyManifest(readManifestFile(directory)), directory };
+}
+
+export function readAnyKeySet(directory: string): KeySet<AnyManifest> {
+  return { manifest: parseAnyManifest(readManifestFile(directory)), directory };
+}
+
+function readManifestFile(directory: string): unknown {
   const path = join(directory, MANIFEST_FILE);
   if (!existsSync(path)) {
     throw new NssaError("key-set-missing", `${directory} is not a key set: it has no ${MANIFEST_FILE}.`, {
       hint: "Name a node home's keys folder, or the output of `nssa keys make` or `nssa ceremony finalize`.",
     });
   }
-  return { manifest: parseKeyManifest(readJsonFile(path, "bad-key-manifest")), directory };
+  return readJsonFile(path, "bad-key-manifest");
 }
 
 export function readJsonFile(path: string, errorCode: string): unknown {
@@ -80,7 +99,7 @@ export function assertUnused(directory: string): void {
   });
 }
 
-export function writeManifest({ manifest, directory }: KeySet): void {
+export function writeManifest({ manifest, directory }: KeySet<AnyManifest>): void {
   writeFileAtomic(join(directory, MANIFEST_FILE), `${JSON.stringify(manifest, null, 2)}\n`);
 }
 
@@ -121,9 +140,24 @@ export async function fileMatches(path: string, { sha256, size }: FileDigest): P
   return existsSync(path) && statSync(path).size === size && (await digestFile(path)).sha256 === sha256;
 }
 
+const knownHashes = new Map<string, { readonly stamp: string; readonly sha256: string }>();
+
+/** Cheap to ask again: a file is hashed only when it has changed. */
+export function hasKeyFiles(manifest: AnyManifest, directory: string): boolean {
+  return keyFilesOf(manifest).every(([circuit, kind, { size, sha256 }]) => {
+    const path = keyFilePath(directory, circuit, kind);
+    const found = statSync(path, { throwIfNoEntry: false });
+    if (found?.size !== size) return false;
+    const stamp = `${found.ino} ${found.mtimeMs}`;
+    if (knownHashes.get(path)?.stamp !== stamp)
+      knownHashes.set(path, { stamp, sha256: createHash("sha256").update(readFileSync(path)).digest("hex") });
+    return knownHashes.get(path)?.sha256 === sha256;
+  });
+}
+
 /** Throws unless the folder holds exactly the files that the manifest, usually the one in genesis, describes. */
-export async function checkKeyFiles(manifest: KeyManifest, directory: string): Promise<void> {
-  for (const [circuit, kind] of KEY_FILES) {
+export async function checkKeyFiles(manifest: AnyManifest, directory: string): Promise<void> {
+  for (const [circuit, kind, expected] of keyFilesOf(manifest)) {
     const path = keyFilePath(directory, circuit, kind);
     const name = describeKeyFile(circuit, kind);
     if (!existsSync(path)) {
@@ -131,7 +165,7 @@ export async function checkKeyFiles(manifest: KeyManifest, directory: string): P
         hint: RESTORE_HINT,
       });
     }
-    const [found, expected] = [await digestFile(path), manifest.circuits[circuit][kind]];
+    const found = await digestFile(path);
     if (found.sha256 !== expected.sha256 || found.size !== expected.size) {
       const describe = ({ sha256, size }: FileDigest): string => `SHA-256 ${sha256} (${size} bytes)`;
       const message = `${path} is not this network's ${name}: it has ${describe(found)}, not ${describe(expected)}.`;
@@ -156,11 +190,5 @@ export function readKeyChunk(
   if (!existsSync(path)) {
     throw new NssaError("key-file-missing", `This node does not have the ${describeKeyFile(circuit, kind)}.`);
   }
-  const file = openSync(path, "r");
-  try {
-    const chunk = new Uint8Array(length);
-    return chunk.subarray(0, readSync(file, chunk, 0, length, offset));
-  } finally {
-    closeSync(file);
-  }
+  return readPart(path, offset, length);
 }

@@ -1,4 +1,6 @@
-import type { KeyManifest } from "./manifest.js";
+import { assertSafeToProveWith } from "./circuits.js";
+import { checkKeyFiles, type KeySet, readKeySet } from "./files.js";
+import type { AnyManifest } from "./manifest.js";
 
 export { assertCircuitsMatch, assertSafeToProveWith, circuitHash } from "./circuits.js";
 export {
@@ -30,7 +32,16 @@ export {
 } from "./source.js";
 
 /** Throws if a verifying key is malformed, or would let anyone forge proofs. */
-export async function checkVerifyingKeys(manifest: KeyManifest): Promise<void> {
+export async function checkVerifyingKeys(manifest: AnyManifest): Promise<void> {
   const { loadVerifier } = await import("../verify/verifier.js");
   await loadVerifier(manifest);
+}
+
+/** A folder's key set, if it is whole, safe, and for this release's circuits. */
+export async function readSoundKeySet(directory: string): Promise<KeySet> {
+  const keySet = readKeySet(directory);
+  assertSafeToProveWith(keySet.manifest);
+  await checkKeyFiles(keySet.manifest, directory);
+  await checkVerifyingKeys(keySet.manifest);
+  return keySet;
 }

@@ -1,26 +1,39 @@
 import { copyFileSync } from "node:fs";
+import { invariant } from "../../protocol/errors.js";
 import type { Progress } from "../../system/progress.js";
 import { type CompiledCircuit, compileCircuit } from "../groth16/compile.js";
 import { makeProvingKeys } from "../groth16/setup.js";
 import { ProvingKey } from "../groth16/zkey.js";
 import { circuitHash } from "./circuits.js";
 import { digestFile, writeManifest } from "./files.js";
-import { KEY_MANIFEST_VERSION, type KeyManifest } from "./manifest.js";
-import { CIRCUIT_NAMES, type CircuitName, circuitPath, forEachCircuit, keyFilePath } from "./names.js";
+import {
+  ADDED_MANIFEST_VERSION,
+  type AnyManifest,
+  KEY_MANIFEST_VERSION,
+  type KeyManifest,
+} from "./manifest.js";
+import { areBaseCircuits, CIRCUIT_NAMES, circuitPath, forEachCircuit, keyFilePath } from "./names.js";
 
+/** Gives the way to look one up. */
 export async function compileCircuits(
   circuits: string | undefined,
   progress: Progress,
-): Promise<Record<CircuitName, CompiledCircuit>> {
+  names: readonly string[] = CIRCUIT_NAMES,
+): Promise<(circuit: string) => CompiledCircuit> {
   const stop = new AbortController();
-  const compile = (circuit: CircuitName): Promise<CompiledCircuit> =>
-    compileCircuit(circuitPath(circuit, circuits), { progress, signal: stop.signal });
-  // The large circuit takes longer than the other two together, so two processes are as quick as three.
-  const [callLarge, [account, callSmall]] = await Promise.all([
-    compile("callLarge"),
-    compile("account").then(async (first) => [first, await compile("callSmall")] as const),
-  ]).finally(() => stop.abort());
-  return { account, callSmall, callLarge };
+  const compile = (some: readonly string[]): Promise<Record<string, CompiledCircuit>> =>
+    forEachCircuit(some, (circuit) =>
+      compileCircuit(circuitPath(circuit, circuits), { progress, signal: stop.signal }),
+    );
+  // The last circuit takes longer than the others together, so two processes are as quick as one for each.
+  const [last, others] = await Promise.all([compile(names.slice(-1)), compile(names.slice(0, -1))]).finally(
+    () => stop.abort(),
+  );
+  return (circuit) => {
+    const compiled = last[circuit] ?? others[circuit];
+    invariant(compiled, `the circuit ${circuit} was compiled`);
+    return compiled;
+  };
 }
 
 /** Describes the key files in a folder. */
@@ -28,8 +41,9 @@ export async function describeKeys(
   directory: string,
   label: KeyManifest["label"],
   hash: string,
-): Promise<KeyManifest> {
-  const circuits = await forEachCircuit(async (circuit) => {
+  names: readonly string[] = CIRCUIT_NAMES,
+): Promise<AnyManifest> {
+  const circuits = await forEachCircuit(names, async (circuit) => {
     const provingKey = keyFilePath(directory, circuit, "proving_key");
     return {
       verifying_key: new ProvingKey(provingKey).verifyingKey(),
@@ -37,7 +51,12 @@ export async function describeKeys(
       witness_generator: await digestFile(keyFilePath(directory, circuit, "witness_generator")),
     };
   });
-  return { version: KEY_MANIFEST_VERSION, label, circuit_hash: hash, circuits };
+  return {
+    version: areBaseCircuits(names) ? KEY_MANIFEST_VERSION : ADDED_MANIFEST_VERSION,
+    label,
+    circuit_hash: hash,
+    circuits,
+  };
 }
 
 export async function makeLocalKeys(
@@ -48,12 +67,12 @@ export async function makeLocalKeys(
   progress("Making local proving keys, which takes a minute or two, once on each machine");
   const compiled = await compileCircuits(circuits, progress);
   const jobs = CIRCUIT_NAMES.map((circuit) => ({
-    r1cs: compiled[circuit].r1cs,
+    r1cs: compiled(circuit).r1cs,
     provingKey: keyFilePath(directory, circuit, "proving_key"),
   }));
   await makeProvingKeys(jobs, progress);
   for (const circuit of CIRCUIT_NAMES) {
-    copyFileSync(compiled[circuit].witnessGenerator, keyFilePath(directory, circuit, "witness_generator"));
+    copyFileSync(compiled(circuit).witnessGenerator, keyFilePath(directory, circuit, "witness_generator"));
   }
   writeManifest({ directory, manifest: await describeKeys(directory, "local", circuitHash(circuits)) });
 }

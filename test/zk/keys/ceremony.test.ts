@@ -136,7 +136,7 @@ test("other circuits, other powers of tau and a newer format are named before an
     "powers-of-tau file",
   );
   const copy = copyOf("2");
-  writeFileSync(join(copy, "ceremony.json"), '{"version":2}');
+  writeFileSync(join(copy, "ceremony.json"), '{"version":3}');
   await expect(verifyCeremony(copy, start)).rejects.toThrow("needs a newer nssa-chain");
 });
 
@@ -171,4 +171,25 @@ test("a contribution needs a plain name and a new folder, and entropy has no fla
     "secret",
   ]);
   expect(stderr).toContain("Unknown option '--entropy'");
+});
+
+test("added circuits have a ceremony and a key set of their own", async () => {
+  const folder = tempDir();
+  cpSync(circuits, folder, { recursive: true });
+  copyFileSync(join(circuits, "account.circom"), join(folder, "long-steps.circom"));
+  const own = ["--ptau", start.ptau, "--circuits", folder];
+  const record = await nssaJson(["ceremony", "init", "--out", at("added-0"), "--only", "long-steps", ...own]);
+  expect(record).toMatchObject({ version: 2, circuits: ["longSteps"] });
+  await contribute(at("added-0"), at("added-1"), { name: "only" });
+  const { manifest } = await nssaJson(["ceremony", "finalize", at("added-1"), "--out", at("added"), ...own]);
+  expect([manifest.version, manifest.circuit_hash, Object.keys(manifest.circuits)]).toEqual([
+    2,
+    record.circuit_hash,
+    ["longSteps"],
+  ]);
+  expect(await nssaJson(["keys", "inspect", at("added"), "--circuits", folder])).toMatchObject({
+    circuits_match: true,
+  });
+  expect(await nssaJson(["keys", "inspect", at("added")])).toMatchObject({ circuits_match: false });
+  expect(() => readKeySet(at("added"))).toThrow("version");
 });
