@@ -72,6 +72,12 @@ const DECODERS = [
     outcomes: ["answered", "bad-query", "not-found", "simulated", "not simulated"],
   },
   {
+    target: "proposals",
+    claim: "any ballot's bytes are ignored, or have one encoding and are judged without a fault",
+    cases: 6_000,
+    outcomes: ["refused", "sound", "unsound", "later"],
+  },
+  {
     target: "wallet",
     claim: "a damaged file is read, or refused in one short printable line that holds no secret",
     cases: 1_000,

@@ -1,5 +1,6 @@
 // A node gives a false answer in each field of each query that the wallet makes. It keeps whatever is signed, which
 // is then run on the true chain: it must do what was asked or nothing. Any error must be one that is meant for a person.
+
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
@@ -9,6 +10,7 @@ import { equalBytes, toHex } from "../../src/protocol/bytes.js";
 import { NssaError } from "../../src/protocol/errors.js";
 import { withPlaceholders } from "../../src/protocol/gas.js";
 import { formatAccountId, formatId, parseId, tryParseId } from "../../src/protocol/ids.js";
+import { proposalTerms } from "../../src/protocol/proposal-json.js";
 import { accountFromJson } from "../../src/protocol/queries.js";
 import { packagePath } from "../../src/system/paths.js";
 import { holdingIn } from "../../src/wallet/assets.js";
@@ -27,6 +29,7 @@ const TRIED_ELSEWHERE = ["/keys", "/key-chunk", "/programs"];
 let chain: TestChain;
 let stranger: string;
 let unsettled: Wallet;
+let proposal: string;
 const tried = new Set<string>();
 const misshapen = new Set<string>();
 
@@ -40,6 +43,9 @@ beforeAll(async () => {
   await commit(wallet, operations.createAta({ owner: "bob", token: "Gold" }));
   await commit(wallet, operations.stake({ from: "bob", validator: "devnode", amount: 5_000n }));
   await commit(wallet, operations.send({ from: "alice", to: "alice-private", amount: 1n }));
+  const terms = operations.newProposal({ height: 1_000_000n, parameters: { "fees.min_gas_price": 2n } }, 0n);
+  await commit(wallet, operations.propose({ from: "alice", proposal: terms }));
+  proposal = proposalTerms(terms).id;
   await wallet.balances();
   const other = await chain.open();
   stranger = await newAddress(other, "stranger");
@@ -163,7 +169,10 @@ async function effectsOf(bytes: Uint8Array, plans: readonly PrivatePlan[]) {
       ? []
       : `${who} ${amount} of ${toHex(holdingIn(after)?.asset.token ?? new Uint8Array())}`;
   });
-  return moves.sort();
+  const blobs = changes.flatMap(({ who, before, after }) =>
+    equalBytes(before.data.blob, after.data.blob) ? [] : `${who} holds ${toHex(after.data.blob)}`,
+  );
+  return [...moves, ...blobs].sort();
 }
 
 async function tryEveryLie(act: (wallet: Wallet) => Promise<unknown>, skips: RegExp, from = chain.home) {
@@ -236,6 +245,7 @@ test.each<[string, () => Operation]>([
       }),
   ],
   ["a stake", () => operations.stake({ from: "bob", amount: 5_000n })],
+  ["a vote", () => operations.vote({ from: "bob", proposal })],
   [
     "a call",
     () =>
