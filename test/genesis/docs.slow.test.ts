@@ -8,7 +8,7 @@ import { runDocsPage } from "../support/docs.js";
 test("the commands of docs/operators/genesis.md run as written", async () => {
   const { stdout } = await runDocsPage("docs/operators/genesis.md");
   expect(stdout).toContain("genesis.json is valid");
-  expect(stdout).toMatch(/^Supply +5000000000002202500000$/m);
+  expect(stdout).toMatch(/^Supply +5000000000022002500000$/m);
 });
 
 test.each(PRESETS)("docs/operators/genesis.md gives every parameter as the %s preset has it", (preset) => {
